@@ -29,11 +29,11 @@ def run(
     has `results`, with the fields of results.json, and `values[generator][portfolio]`.
     """
     from nhedge.parallel import Threads, granted_cpus
-    from nhedge.pipeline import commands
+    from nhedge.pipeline.commands.run import run as run_spec
     from nhedge.pipeline.publish import Publisher
     from nhedge.spec import load_spec
 
-    return commands.run(
+    return run_spec(
         load_spec(spec, overrides, data=data),
         Path(out) if out else None,
         publisher=Publisher() if plots else None,

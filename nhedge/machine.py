@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 MEGABYTE = 2**20
+SMALL = 32 * MEGABYTE  # a need that is not worth the time that measuring takes
 OWN_CGROUPS, CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
@@ -16,6 +17,13 @@ OWN_CGROUPS, CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 class Room:
     free: int  # bytes
     limit: str  # what sets it, as the subject of a sentence
+
+    def shortage(self, need: int) -> str:
+        """Completes "these need ..."."""
+        return (
+            f"about {need // MEGABYTE:,} MB of memory, and {self.limit} leaves "
+            f"{max(0, self.free) // MEGABYTE:,} MB"
+        )
 
 
 class Memory:

@@ -13,7 +13,7 @@ from nhedge.pipeline.generators import Generators
 from nhedge.pipeline.inputs import read_inputs
 from nhedge.simulate.scenarios import Block
 from nhedge.spec import load_spec
-from nhedge.value.central import best_estimate
+from nhedge.value.analytic.central import best_estimate
 
 ROOT = Path(__file__).parents[1]
 CONFIGS = ROOT / "configs"

@@ -16,6 +16,7 @@ from nhedge.spec.schema import json_schema
 from tests.support import CONFIGS, ROOT
 
 PAGES = {path: path.read_text(encoding="utf-8") for path in sorted(ROOT.glob("docs/*.md"))}
+REFERENCE = ("spec", "portfolios", "formats", "experience")
 
 
 def examples(language):
@@ -61,9 +62,8 @@ def test_shell(code):
 def test_every_key_and_option_is_documented():
     schema = json_schema()
     keys = {key for section in (schema, *schema["$defs"].values()) for key in section["properties"]}
-    assert [
-        key for key in keys if not re.search(rf"[`{{]{key}[`:]", PAGES[ROOT / "docs/spec.md"])
-    ] == []
+    reference = " ".join(text for path, text in PAGES.items() if path.stem in REFERENCE)
+    assert [key for key in keys if not re.search(rf"[`{{]{key}[`:]", reference)] == []
     commands = typer.main.get_command(app).commands
     words = {f"nhedge {name}" for name in commands}
     words |= {p.opts[0] for c in commands.values() for p in c.params if p.opts[0].startswith("--")}

@@ -11,6 +11,7 @@ from nhedge.calibrate import optimise
 from nhedge.calibrate.deviations import NEGLIGIBLE, Deviations
 from nhedge.calibrate.sample import Sample
 from nhedge.errors import InputError, listed
+from nhedge.notices import Notice
 from nhedge.spec.hedging import Hedge
 
 _RISKLESS = (
@@ -103,17 +104,26 @@ def calibrate(hedge: Hedge, samples: Sequence[Sample]) -> Floats:
     return METHODS[hedge.method].solve(hedge, samples) + 0.0  # never minus zero
 
 
-def cautions(hedge: Hedge, samples: Sequence[Sample], ratios: Floats) -> list[str]:
+def cautions(hedge: Hedge, samples: Sequence[Sample], ratios: Floats) -> list[Notice]:
     """What a reader should know about these ratios."""
     can_be_bounded = hedge.method not in ("fixed", "delta_gamma")
     remedy = " To forbid it, set min_ratio: 0." if can_be_bounded else ""
     found = [
-        f"the ratio for {name} is negative, which means selling or reinsuring that book.{remedy}"
+        Notice(
+            "negative_ratio",
+            f"the ratio for {name} is negative, which means selling or reinsuring that "
+            f"book.{remedy}",
+        )
         for name, ratio in zip(hedge.instrument, ratios, strict=True)
         if ratio < 0
     ]
     if METHODS[hedge.method].needs and (ratios == np.array(bounds_of(hedge))).any():
-        found.append(f"the ratio is held at its bound, so the {hedge.method} is not matched.")
+        found.append(
+            Notice(
+                "ratio_at_bound",
+                f"the ratio is held at its bound, so the {hedge.method} is not matched.",
+            )
+        )
     if len(ratios) > 1 and hedge.method != "fixed":
         products = np.sum([sample.deviations().covariance[1:, 1:] for sample in samples], axis=0)
         sd = np.sqrt(np.diag(products)) + 1e-300
@@ -121,7 +131,11 @@ def cautions(hedge: Hedge, samples: Sequence[Sample], ratios: Floats) -> list[st
         alike = np.array(hedge.instrument)[inflation > 1 / (1 - NEAR_DUPLICATE)]
         if len(alike):
             found.append(
-                f"{listed(alike)} nearly duplicate the other instruments or each other, so the "
-                "split between them is fragile. Judge the mix under another generator, or drop one."
+                Notice(
+                    "instruments_alike",
+                    f"{listed(alike)} nearly duplicate the other instruments or each other, so the "
+                    f"split between them is fragile. Judge the mix under another generator, or "
+                    f"drop one.",
+                )
             )
     return found

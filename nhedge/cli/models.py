@@ -12,7 +12,7 @@ from nhedge.cli.options import Changes, OptionalDrawing, Out, Printing, SpecPath
 from nhedge.cli.terminal import Terminal
 
 if TYPE_CHECKING:
-    from nhedge.pipeline.findings import Findings
+    from nhedge.pipeline.commands.findings import Findings
     from nhedge.report.tables.table import Table
     from nhedge.store.folder import Folder
 
@@ -37,15 +37,15 @@ def simulate(
     workers: Annotated[int | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Fit the generators and cache their scenarios for later runs."""
-    from nhedge.pipeline import commands
-    from nhedge.pipeline.cautions import generator_warnings
+    from nhedge.pipeline.commands.simulate import simulate as simulate_spec
+    from nhedge.pipeline.generator_notices import generator_notices
     from nhedge.report.tables.provenance import describe_data
     from nhedge.report.tables.table import Table
 
     terminal, folder, loaded = printing.terminal(), out_folder(out, spec), changes.read(spec)
     suffix = export_format or (ExportFormat.parquet if export else None)
-    inputs, scenarios = commands.simulate(loaded, folder, terminal, suffix)
-    warnings = inputs.warnings + generator_warnings(inputs, scenarios)
+    inputs, scenarios = simulate_spec(loaded, folder, terminal, suffix)
+    warnings = inputs.notices + generator_notices(inputs, scenarios)
     used = inputs.past.describe(loaded)
     rows = [
         {
@@ -71,7 +71,7 @@ def fit(
     spec: SpecPath, changes: Changes, drawing: OptionalDrawing, printing: Printing, out: Out = None
 ) -> None:
     """Show how well each model fits, with its parameters, residuals and projection."""
-    from nhedge.pipeline.fit import fit
+    from nhedge.pipeline.commands.fit import fit
     from nhedge.report.tables.fits import fit_table, life_expectancy_table
 
     terminal = printing.terminal()
@@ -91,7 +91,7 @@ def backtest(
     out: Out = None,
 ) -> None:
     """Fit on the earlier years, and score each generator's forecast of the last ones."""
-    from nhedge.pipeline.backtest import backtest
+    from nhedge.pipeline.commands.backtest import backtest
     from nhedge.report.tables.fits import backtest_table
 
     terminal = printing.terminal()
@@ -119,5 +119,5 @@ def _finish(
 
     found.write(folder, drawing.publisher_if_wanted(terminal))
     terminal.show([found.name, *map(describe_data, found.data)], tables, found.to_json)
-    terminal.warn_all(found.warnings)
+    terminal.warn_all(found.notices)
     terminal.note(f"Results are in {folder.path}")

@@ -21,6 +21,7 @@ from nhedge.cli.options import (
 )
 from nhedge.cli.terminal import Terminal
 from nhedge.errors import InputError
+from nhedge.notices import notices_as_json
 
 if TYPE_CHECKING:
     from nhedge.parallel import Workers
@@ -65,19 +66,19 @@ def _folders(specs: list[Path], out: Path | None) -> list[Path]:
 
 def value(spec: SpecPath, changes: Changes, printing: Printing, out: Out = None) -> None:
     """Give best estimates by portfolio, by policy and as yearly cash flows, to reconcile with."""
-    from nhedge.pipeline import best_estimates
+    from nhedge.pipeline.commands.value import value as value_spec
     from nhedge.report.tables.fits import life_expectancy_table
     from nhedge.report.tables.inputs import best_estimate_table
     from nhedge.report.tables.provenance import heading
 
     terminal, folder = printing.terminal(), out_folder(out, spec)
-    found = best_estimates.value(changes.read(spec), folder, terminal)
+    found = value_spec(changes.read(spec), folder, terminal)
     terminal.show(
         heading(found.name, found.provenance, simulated=False),
         [best_estimate_table(found.portfolios), life_expectancy_table(found.life_expectancy)],
         found.to_json,
     )
-    terminal.warn_all(found.warnings)
+    terminal.warn_all(found.notices)
     terminal.note(f"policy_values.csv and cash_flows.csv are in {folder}")
 
 
@@ -90,7 +91,7 @@ def run(
     cluster: Cluster = None,
 ) -> None:
     """Simulate, value, calibrate and evaluate; print tables and write the results."""
-    from nhedge.pipeline import commands
+    from nhedge.pipeline.commands.run import run as run_spec
     from nhedge.report.sentences.answer import answers
     from nhedge.report.tables.provenance import heading
     from nhedge.report.tables.results import result_tables
@@ -100,7 +101,7 @@ def run(
 
     def run_one(spec: Path, folder: Path, pool: "Workers") -> None:
         """A function, so that one spec's values are freed before the next needs the memory."""
-        finished = commands.run(
+        finished = run_spec(
             changes.read(spec),
             folder,
             publisher=drawing.publisher_if_wanted(terminal),
@@ -113,7 +114,7 @@ def run(
         else:
             top = heading(results.name, results.provenance)
             terminal.show(top, result_tables(results), finished.to_json)
-        terminal.warn_all(f"{spec}: {text}" if several else text for text in results.warnings)
+        terminal.warn_all(results.notices, str(spec) if several else "")
         terminal.conclude(sentence for answer in answers(results) for sentence in answer.lead)
         start = "" if drawing.no_plots else "; start with report.html"
         terminal.note(f"Results are in {folder}{start}")
@@ -144,12 +145,12 @@ def plot(
     quiet: Quiet = False,
 ) -> None:
     """Redraw the figures and report of a finished run, without simulating."""
-    from nhedge.pipeline import commands
+    from nhedge.pipeline.commands.plot import plot as plot_run
 
     terminal = Terminal(quiet)
     is_spec = target.suffix.lower() in (".yaml", ".yml") or target.is_file()
     source = out_folder(out, target) if is_spec else target
-    commands.plot(source, out or source, drawing.publisher(terminal))
+    plot_run(source, out or source, drawing.publisher(terminal))
     terminal.note(f"The figures and report.html are in {out or source}")
 
 
@@ -165,7 +166,7 @@ def sweep(
     cluster: Cluster = None,
 ) -> None:
     """Run a grid of settings on common random numbers, into one table. Run it again to resume."""
-    from nhedge.pipeline import sweep as sweeping
+    from nhedge.pipeline.commands import sweep as sweeping
     from nhedge.report.tables.sweep import sweep_rows, sweep_table
     from nhedge.store import formats
 
@@ -180,13 +181,13 @@ def sweep(
             terminal,
         )
     failed = [point for point in points if isinstance(point.outcome, InputError)]
-    warnings = list(dict.fromkeys(w for p in points for w in getattr(p.outcome, "warnings", [])))
-    document = {"format": formats.RESULTS, "sweep": sweep_rows(points), "warnings": warnings}
+    notices = list(dict.fromkeys(n for p in points for n in getattr(p.outcome, "notices", [])))
+    document = {"format": formats.RESULTS, "sweep": sweep_rows(points), **notices_as_json(notices)}
     table = sweep_table(points)
     terminal.show(
         [str(spec)], [table] if table.rows else [], lambda: json.dumps(document, indent=2)
     )
-    terminal.warn_all(warnings)
+    terminal.warn_all(notices)
     for error in {str(point.outcome): point.outcome for point in failed}.values():
         assert isinstance(error, InputError)
         report_failure(error)

@@ -9,6 +9,7 @@ import typer
 
 from nhedge.cli.options import Changes, Printing, Quiet, SpecPath
 from nhedge.cli.terminal import Terminal
+from nhedge.notices import notices_as_json
 
 
 def init(
@@ -25,7 +26,7 @@ def init(
     quiet: Quiet = False,
 ) -> None:
     """Write a commented starter spec, or a shipped example, as EXAMPLE.yaml."""
-    from nhedge.pipeline.examples import write_example
+    from nhedge.pipeline.commands.init import write_example
 
     written = write_example(example, out)
     Terminal(quiet).note(f"Wrote {', '.join(map(str, written))}. Next: nhedge run {written[0]}")
@@ -33,12 +34,12 @@ def init(
 
 def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
     """Validate a spec and its files, and show what was understood, without simulating."""
-    from nhedge.pipeline import commands
+    from nhedge.pipeline.commands.check import check as check_spec
     from nhedge.report.tables import assumptions
     from nhedge.report.tables.inputs import book_totals, portfolio_table
     from nhedge.report.tables.provenance import heading
 
-    terminal, inputs = printing.terminal(), commands.check(changes.read(spec))
+    terminal, inputs = printing.terminal(), check_spec(changes.read(spec))
     totals = {name: book_totals(b, inputs.past.populations) for name, b in inputs.books.items()}
     populations, interest = inputs.past.populations, inputs.interest
     tables = [assumptions.population_table(name, data) for name, data in populations.items()]
@@ -61,15 +62,15 @@ def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
         "portfolios": [
             {"name": name, "totals": totals[name], "notes": inputs.notes[name]} for name in totals
         ],
-        "warnings": inputs.warnings,
+        **notices_as_json(inputs.notices),
     }
     terminal.show(
         heading(inputs.spec.name, inputs.provenance()),
         tables,
         lambda: json.dumps(summary, indent=2),
     )
-    terminal.warn_all(inputs.warnings)
-    but = ", but see the warnings" if inputs.warnings else ""
+    terminal.warn_all(inputs.notices)
+    but = ", but see the warnings" if inputs.notices else ""
     terminal.note(f"The spec and its files are valid{but}.")
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TextIO
 
 import typer
 
+from nhedge.notices import Notice, Severity
 from nhedge.pipeline.listener import Listener
 from nhedge.report.formatting import printable
 
@@ -30,9 +31,14 @@ class Terminal(Listener):
     def warn(self, text: str) -> None:
         say("Warning: ", text, "yellow")
 
-    def warn_all(self, warnings: Iterable[str]) -> None:
-        for warning in warnings:
-            self.warn(warning)
+    def warn_all(self, notices: Iterable[Notice], source: str = "") -> None:
+        """`source` names the spec, when there are several."""
+        for notice in notices:
+            text = f"{source}: {notice.text}" if source else notice.text
+            if notice.severity == Severity.SERIOUS:
+                say("Warning: SERIOUS: ", text, "red")
+            else:
+                self.warn(text)
 
     @contextmanager
     def progress(self, task: str, total: int) -> Iterator[Callable[[int], None]]:

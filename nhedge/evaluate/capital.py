@@ -10,7 +10,7 @@ from nhedge.evaluate.measures import holdings_of
 from nhedge.evaluate.position import TOTAL, implied_correlation, position_of
 from nhedge.evaluate.results import Capital
 from nhedge.evaluate.uncertainty import RatioErrors, standard_errors
-from nhedge.value.stresses import LAPSE_STRESSES, Changes
+from nhedge.value.analytic.stresses import LAPSE_STRESSES, Changes
 
 LEVEL = 0.995
 CHARGES = ("longevity", "mortality", "catastrophe", "expense", "lapse")

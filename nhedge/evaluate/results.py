@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from nhedge.errors import InputError
 from nhedge.files.contents import Checksum
+from nhedge.notices import Notice
 
 
 @dataclass(frozen=True)
@@ -203,7 +204,8 @@ class Results:
     portfolios: list[PortfolioResult]
     hedges: list[HedgeResult]
     life_expectancy: list[LifeExpectancy] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # the texts of the notices
+    notices: list[Notice] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from nhedge.arrays import Bools, Ints
 from nhedge.errors import InputError
 from nhedge.files.dates import EPOCH_1900
 from nhedge.files.numbers import narrow
+from nhedge.notices import Notice
 
 MAX_ROWS = 20_000_000
 MAX_COLUMNS = 1_000
@@ -34,7 +35,7 @@ class Table:
     sheet: str = ""
     above: tuple[str, ...] = ()  # the cells of the nearest filled row above the header
     epoch: date = EPOCH_1900  # what a date that is a bare number counts from
-    warnings: tuple[str, ...] = ()  # about the file, for the reader to pass on
+    notices: tuple[Notice, ...] = ()  # about the file, for the reader to pass on
 
     def place(self, row: int) -> str:
         return f"{self.name}, row {self.rows[row]}"

@@ -30,6 +30,7 @@ from nhedge.files.table import (
     find_header,
     make_table,
 )
+from nhedge.notices import Notice
 
 MAX_CELLS = 100_000_000
 RECALCULATE = "Open the workbook in Excel and save it."
@@ -69,8 +70,10 @@ def _tables(file: File, score: HeaderScore, wanted: str, sheet: str | None) -> l
         except InputError as refusal:  # too large or empty: no reason to refuse the other sheets
             refusals.append(refusal)
     if tables:
-        passed_over = tuple(f"this sheet was not read: {refusal}" for refusal in refusals)
-        return [replace(table, warnings=table.warnings + passed_over) for table in tables]
+        passed_over = tuple(
+            Notice("sheet_not_read", f"this sheet was not read: {refusal}") for refusal in refusals
+        )
+        return [replace(table, notices=table.notices + passed_over) for table in tables]
     if refusals:
         raise refusals[0]
     remedy = "Check the file."
@@ -106,8 +109,11 @@ def _table(
     body = list(zip(*rows[header + 1 :], strict=True)) or [()] * len(rows[header])
     columns = [pa.array(list(map(_text, cells)), pa.string()) for cells in body]
     table = make_table(place, _texts(rows[: header + 1]), columns)
-    stale = f"{place} has formulas whose stored results may be out of date. {RECALCULATE}"
-    return replace(table, sheet=name, epoch=book.epoch, warnings=(stale,) if marks.stale else ())
+    stale = Notice(
+        "stale_formulas",
+        f"{place} has formulas whose stored results may be out of date. {RECALCULATE}",
+    )
+    return replace(table, sheet=name, epoch=book.epoch, notices=(stale,) if marks.stale else ())
 
 
 def _apply(marks: Marks, rows: Rows) -> None:

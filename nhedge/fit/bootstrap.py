@@ -11,6 +11,7 @@ from nhedge.fit.jump_off import smoothed_factor
 from nhedge.fit.likelihood import Fit, fit_model
 from nhedge.fit.models import MODELS
 from nhedge.fit.parameters import Bootstrap
+from nhedge.notices import Notice
 from nhedge.spec.generators import Generator
 
 DEFAULT_BLOCK_YEARS = 2
@@ -49,7 +50,7 @@ def fit_bootstrap(setting: Generator, history: History) -> Bootstrap:
         )
     rates = np.concatenate([data.rates for data in history.datasets])
     usable = rates > 0
-    start, warnings = rates[:, -1], []
+    start, notices = rates[:, -1], []
     if setting.jump_off in ("fitted", "smoothed") or not usable.all():
         fits = [fit_model(MODELS["lee_carter"], data) for data in history.datasets]
         require_converged(fits, history)
@@ -60,16 +61,22 @@ def fit_bootstrap(setting: Generator, history: History) -> Bootstrap:
             start = np.concatenate([_smoothed_start(fit) for fit in fits])
     for dataset in range(len(history.datasets)):
         if repaired := int((~usable[history.rows(dataset)]).sum()):
-            warnings.append(
-                f"{history.label(dataset)} has {counted(repaired, 'cell')} "
-                "with a zero or missing rate. "
-                "Lee-Carter fitted rates stand in for them in the ratios and the jump-off."
+            notices.append(
+                Notice(
+                    "rates_repaired",
+                    f"{history.label(dataset)} has {counted(repaired, 'cell')} "
+                    "with a zero or missing rate. "
+                    "Lee-Carter fitted rates stand in for them in the ratios and the jump-off.",
+                )
             )
         if (share := noise_share(history.datasets[dataset])) > NOISY:
-            warnings.append(
-                f"about {share:.0%} of the variance of {history.label(dataset)}'s year-on-year "
-                "ratios is sampling noise. The bootstrap compounds it as if it were trend, and so "
-                "overstates the risk. Prefer a fitted model, or a larger population."
+            notices.append(
+                Notice(
+                    "noisy_bootstrap",
+                    f"about {share:.0%} of the variance of {history.label(dataset)}'s year-on-year "
+                    f"ratios is sampling noise. The bootstrap compounds it as if it were trend, "
+                    f"and so overstates the risk. Prefer a fitted model, or a larger population.",
+                )
             )
     return Bootstrap(
         start_year=int(years[-1]),
@@ -78,5 +85,5 @@ def fit_bootstrap(setting: Generator, history: History) -> Bootstrap:
         ratios=rates[:, 1:] / rates[:, :-1],
         first_years=first_years,
         block_years=length,
-        warnings=tuple(warnings),
+        notices=tuple(notices),
     )

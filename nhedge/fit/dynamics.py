@@ -18,6 +18,7 @@ from nhedge.fit.likelihood import Fit
 from nhedge.fit.links import LOGIT, Link
 from nhedge.fit.parameters import Parametric
 from nhedge.fit.trend import MAX_PERSISTENCE, covariance_root, fit_trend
+from nhedge.notices import Notice, Severity
 from nhedge.spec.generators import Generator, Jumps
 from nhedge.streams import Streams
 
@@ -31,7 +32,7 @@ def fit_dynamics(
     setting: Generator, history: History, fits: Sequence[Fit], seed: int
 ) -> Parametric:
     require_converged(fits, history)
-    jumps, ordinary, warnings = _jumps(setting, history)
+    jumps, ordinary, notices = _jumps(setting, history)
     if not ordinary.all():  # or the age and cohort effects would keep a part of the jumps for ever
         history = replace(history, datasets=tuple(d.in_years(ordinary) for d in history.datasets))
         fits = fit_history(setting, history)
@@ -39,7 +40,7 @@ def fit_dynamics(
     years, uncertainty = history.years, setting.parameter_uncertainty or ()
     every = [fits]
     if "resample" in uncertainty:
-        every += _refits(setting, history, fits, seed, warnings)
+        every += _refits(setting, history, fits, seed, notices)
     parts = [_parameters(setting, history, each) for each in every]
     stacked: dict[str, Any] = {name: np.array([part[name] for part in parts]) for name in parts[0]}
     generator = Parametric(
@@ -59,13 +60,17 @@ def fit_dynamics(
         observed = np.concatenate([_observed(d, fits[0].model.link) for d in history.datasets])
         factor = [observed / _fitted_start(generator, fit) for fit in range(len(every))]
         generator = replace(generator, factor=np.nan_to_num(factor, nan=1.0))
-        warnings += [
-            f"{history.label(dataset)} has no usable rate in {years[-1]} at age {listed(ages)}, "
-            "so the projection starts there from the fitted rate."
+        notices += [
+            Notice(
+                "fitted_jump_off",
+                f"{history.label(dataset)} has no usable rate in {years[-1]} at age "
+                f"{listed(ages)}, so the projection starts there from the fitted rate.",
+                Severity.NOTE,
+            )
             for dataset in range(len(fits))
             if len(ages := history.ages[np.isnan(observed) & (generator.dataset == dataset)])
         ]
-    return replace(generator, warnings=(*warnings, *_doubts(generator, history)))
+    return replace(generator, notices=(*notices, *_doubts(generator, history)))
 
 
 def _observed(data: Mortality, link: Link) -> Floats:
@@ -141,7 +146,7 @@ def _cohorts(setting: Generator, fits: Sequence[Fit], oldest: int) -> dict[str, 
     return {"gamma": gamma, "response": response, "first_forecast": first, "cohort_mix": mix}
 
 
-def _jumps(setting: Generator, history: History) -> tuple[Floats | None, Bools, list[str]]:
+def _jumps(setting: Generator, history: History) -> tuple[Floats | None, Bools, list[Notice]]:
     """The jumps to simulate, the years free of them, and what to tell the user."""
     given, ordinary = setting.jumps, np.ones(len(history.years), dtype=bool)
     if not setting.estimates_jumps:
@@ -151,22 +156,25 @@ def _jumps(setting: Generator, history: History) -> tuple[Floats | None, Bools, 
         return sizes, ordinary, []
     found = estimate_jumps(mortality_level(history.datasets), history.years)
     if found is None:
-        warning = (
+        notice = Notice(
+            "no_jumps",
             "the history shows no jumps, so none are simulated. Use years that hold one, or give "
-            "jumps: {frequency: , mean: , sd: }."
+            "jumps: {frequency: , mean: , sd: }.",
         )
-        return None, ordinary, [warning]
-    warning = (
+        return None, ordinary, [notice]
+    notice = Notice(
+        "jumps_estimated",
         f"jumps are estimated at {found.frequency:.3f} a year, of mean {found.mean:.3f} and sd "
         f"{found.sd:.3f} in log mortality. The jump years "
         f"({listed(history.years[found.years], most=12)}) are kept out of the fit and the "
-        "jump-off."
+        "jump-off.",
+        Severity.NOTE,
     )
-    return np.array([found.frequency, found.mean, found.sd]), ~found.years, [warning]
+    return np.array([found.frequency, found.mean, found.sd]), ~found.years, [notice]
 
 
 def _refits(
-    setting: Generator, history: History, fits: Sequence[Fit], seed: int, warnings: list[str]
+    setting: Generator, history: History, fits: Sequence[Fit], seed: int, notices: list[Notice]
 ) -> list[Sequence[Fit]]:
     for dataset, data in enumerate(history.datasets):
         if not data.has_counts:
@@ -185,24 +193,30 @@ def _refits(
             key=("parameter_uncertainty",),
         )
     if len(good) < wanted:
-        warnings.append(f"{failed} and are left out.")
+        notices.append(Notice("refits_left_out", f"{failed} and are left out."))
     return good
 
 
-def _doubts(generator: Parametric, history: History) -> list[str]:
+def _doubts(generator: Parametric, history: History) -> list[Notice]:
     rates, doubts = generator.central(CHECK_YEARS), []
     for dataset, data in enumerate(history.datasets):
         change = (rates[:, -1] / rates[:, 0])[history.rows(dataset)]
         worst = int(change.argmax() if change.max() > PLAUSIBLE[1] else change.argmin())
         if not PLAUSIBLE[0] <= change[worst] <= PLAUSIBLE[1]:
             doubts.append(
-                f"the central projection for {history.label(dataset)} is implausible: mortality "
-                f"at {data.ages[worst]} is multiplied by {change[worst]:.2f} in {CHECK_YEARS} "
-                "years. Look at `nhedge fit` before relying on it."
+                Notice(
+                    "implausible_projection",
+                    f"the central projection for {history.label(dataset)} is implausible: "
+                    f"mortality at {data.ages[worst]} is multiplied by {change[worst]:.2f} in "
+                    f"{CHECK_YEARS} years. Look at `nhedge fit` before relying on it.",
+                )
             )
     if (generator.persistence[0] == MAX_PERSISTENCE).any():
         doubts.append(
-            "a population's own index shows no sign of reverting to the common trend. Its "
-            f"persistence is held at {MAX_PERSISTENCE}."
+            Notice(
+                "index_does_not_revert",
+                "a population's own index shows no sign of reverting to the common trend. Its "
+                f"persistence is held at {MAX_PERSISTENCE}.",
+            )
         )
     return doubts

@@ -6,6 +6,7 @@ import numpy as np
 
 from nhedge.arrays import Floats, Ints
 from nhedge.fit.links import LOG, LOGIT
+from nhedge.notices import Notice
 
 MAX_Q = 1 - 1e-9  # a jump-off factor can lift q to 1 or more
 
@@ -35,7 +36,7 @@ class Parametric:
     response: Floats | None = None  # [fit, dataset, lag]: see Arima
     first_forecast: Ints | None = None  # [fit, dataset]: a position in gamma
     cohort_mix: Floats | None = None  # [fit, dataset, dataset]: correlates the cohort shocks
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
     def cohort(self, year: int, ages: Ints) -> Ints:
         """Positions in gamma, which starts with the oldest life of the jump-off year."""
@@ -65,7 +66,7 @@ class Bootstrap:
     ratios: Floats  # [age, year]
     first_years: Ints  # the columns of `ratios` at which a block may begin
     block_years: int
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
     def log_ratios(self) -> Floats:
         """[age, year], for the years that can be sampled."""

@@ -13,8 +13,8 @@ from nhedge.fit.history import History
 from nhedge.fit.joint import fit_history
 from nhedge.fit.parameters import Fitted
 from nhedge.pipeline.inputs import Inputs
+from nhedge.pipeline.inputs.file_sizes import check_scenario_file
 from nhedge.pipeline.listener import Listener
-from nhedge.pipeline.memory import check_scenario_file
 from nhedge.simulate.file_walk import UserRates
 from nhedge.simulate.fitted_paths import scenarios_of
 from nhedge.simulate.forces import Generator

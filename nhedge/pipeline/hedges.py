@@ -15,10 +15,11 @@ from nhedge.evaluate.position import TOTAL, position_of, variance_reduction
 from nhedge.evaluate.results import Capital, HedgeResult, Sensitivity, StaticHedge
 from nhedge.evaluate.sensitivity import net
 from nhedge.evaluate.uncertainty import RatioErrors, ratio_errors
+from nhedge.notices import Notice
 from nhedge.parallel import Workers
 from nhedge.pipeline.inputs import Inputs
+from nhedge.pipeline.jobs import Valuations, Valued, has_book_size
 from nhedge.pipeline.rebalancing import Schedule
-from nhedge.pipeline.valuations import Valuations, Valued, has_book_size
 from nhedge.spec.hedging import Hedge
 from nhedge.value.valuation import Valuation
 
@@ -30,7 +31,7 @@ class Judge:
     sensitivities: Mapping[str, Mapping[str, Sensitivity]]  # by generator and book
     farthest: float  # of the levels that are wanted
     workers: Workers
-    warnings: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     rebalanced: dict[str, dict[str, Floats]] = field(default_factory=dict)  # see Run
     _unhedged: dict[tuple[str, str], Capital] = field(default_factory=dict)
 
@@ -55,8 +56,8 @@ class Judge:
         held = ratio_errors(samples[0].hedge, samples, ratios, self.farthest)
         if schedule:  # late periods hold so little risk that their ratios may be noise
             ratios = np.where(ratios > -2 * held.deviations.std(axis=0), np.abs(ratios), ratios)
-        self.warnings += [
-            f"Hedge {name}: {note}" for note in cautions(samples[0].hedge, samples, ratios)
+        self.notices += [
+            notice.about("hedge", name) for notice in cautions(samples[0].hedge, samples, ratios)
         ]
         judged = [sample(g, self.valuations.judged[g]) for g in hedge.evaluators]
         return [self._judge(name, hedge, schedule, each, held) for each in judged]

@@ -9,13 +9,13 @@ from nhedge.arrays import Floats
 from nhedge.evaluate.results import HedgeResult, Holding
 from nhedge.evaluate.uncertainty import RatioErrors
 from nhedge.parallel import Workers
-from nhedge.pipeline.valuations import Valued
+from nhedge.pipeline.jobs import Valued
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.spec.hedging import Hedge
-from nhedge.value.central import sensitivities
-from nhedge.value.gains import by_period, gains, period_ends, sampling_by_period
+from nhedge.value.analytic.central import sensitivities
+from nhedge.value.cash_flows.weights import WeightedBook
+from nhedge.value.periods import by_period, gains, period_ends, sampling_by_period
 from nhedge.value.valuation import Valuation
-from nhedge.value.weights import WeightedBook
 
 LITTLE_LEFT = 0.001  # of a book's sensitivity to mortality
 

@@ -7,10 +7,10 @@ from functools import cache
 from nhedge.arrays import Floats
 from nhedge.evaluate.results import HedgeResult, by_name, worst_of
 from nhedge.evaluate.run_off import PATHS, YEARS, run_off
-from nhedge.pipeline.combinations import why_no_later_value
 from nhedge.pipeline.inputs import Inputs
-from nhedge.pipeline.valuations import Valued
-from nhedge.value.gains import gains, period_ends
+from nhedge.pipeline.inputs.combinations import why_no_later_value
+from nhedge.pipeline.jobs import Valued
+from nhedge.value.periods import gains, period_ends
 
 
 def with_run_offs(

@@ -14,13 +14,13 @@ PERCENTILES = (5, 25, 50, 75, 95)
 
 def yearly_rates(scenarios: Scenarios, population: int, years: int) -> Iterator[Floats]:
     """m [age, path] at the fitted ages, for each year in turn."""
-    surface = scenarios.populations[population].surface
+    fitted_ages = scenarios.populations[population].fitted_ages
     few = replace(scenarios, paths=min(scenarios.paths, BAND_PATHS))
     blocks = [Block(few, number) for number in few.blocks]
     for _ in range(years):
         for block in blocks:
             block.advance()
-        ages = range(surface.first_age, surface.last_age + 1)
+        ages = range(fitted_ages.first_age, fitted_ages.last_age + 1)
         yield np.hstack([block.rates(population, ages) for block in blocks])
 
 

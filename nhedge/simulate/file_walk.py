@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from nhedge.arrays import Floats
 from nhedge.files.contents import Checksum
+from nhedge.notices import Notice
 from nhedge.simulate.walk import Tile, Walk
 from nhedge.streams import BLOCK
 
@@ -14,7 +15,7 @@ class UserRates:
     rates: Floats  # [year, age, path]
     spans: tuple[tuple[int, int, int], ...]  # each population's first row, first age and last age
     file: Checksum
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
 
 class FileWalk(Walk):

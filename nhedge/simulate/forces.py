@@ -18,7 +18,7 @@ Generator = Fitted | UserRates
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
+class FittedAges:
     """One data set's place in a generator's table of ages, and how it goes on above them."""
 
     first_row: int
@@ -59,41 +59,43 @@ class Forces:
         for _ in range(generator.start_year, year):
             self.walk.advance(0)
 
-    def rates(self, surface: Surface, ages: range) -> Floats:
-        rates = self._before_jump(surface, ages)[-len(ages) :]
+    def rates(self, fitted_ages: FittedAges, ages: range) -> Floats:
+        rates = self._before_jump(fitted_ages, ages)[-len(ages) :]
         if self.walk.jump is not None:
             rates *= self.walk.jump
         return rates
 
-    def survival(self, surface: Surface, ages: range) -> Floats:
+    def survival(self, fitted_ages: FittedAges, ages: range) -> Floats:
         """exp(-m)."""
-        if ages[-1] > surface.last_age or self.walk.jump is not None:
-            rates = self.rates(surface, ages)
+        if ages[-1] > fitted_ages.last_age or self.walk.jump is not None:
+            rates = self.rates(fitted_ages, ages)
             return self.walk.tile.arithmetic.exp(np.negative(rates, out=rates))
-        self.walk.survival(surface.rows(ages.start, ages.stop), self._buffer[: len(ages)])
+        self.walk.survival(fitted_ages.rows(ages.start, ages.stop), self._buffer[: len(ages)])
         return self._buffer[: len(ages)]
 
-    def with_slopes(self, surface: Surface, ages: range, orders: int) -> tuple[Floats, Floats]:
+    def with_slopes(
+        self, fitted_ages: FittedAges, ages: range, orders: int
+    ) -> tuple[Floats, Floats]:
         """The rates, and their derivatives [order - 1] in today's period index."""
-        rates = self._before_jump(surface, ages)
-        rows = surface.rows(surface.first_needed(ages), ages.stop)
+        rates = self._before_jump(fitted_ages, ages)
+        rows = fitted_ages.rows(fitted_ages.first_needed(ages), ages.stop)
         fitted = rows.stop - rows.start
         slopes = np.empty((orders if fitted == len(rates) else 2, *rates.shape))
         self.walk.slopes(rows, rates[:fitted], slopes[:, :fitted])
         if fitted < len(rates):
-            surface.old_ages.extend_slopes(rates, slopes, fitted)
+            fitted_ages.old_ages.extend_slopes(rates, slopes, fitted)
         rates, slopes = rates[-len(ages) :], slopes[:orders, -len(ages) :]
         if self.walk.jump is not None:
             return rates * self.walk.jump, slopes * self.walk.jump
         return rates, slopes
 
-    def _before_jump(self, surface: Surface, ages: range) -> Floats:
-        first = surface.first_needed(ages)
-        rows, rates = surface.rows(first, ages.stop), self._buffer[: ages.stop - first]
+    def _before_jump(self, fitted_ages: FittedAges, ages: range) -> Floats:
+        first = fitted_ages.first_needed(ages)
+        rows, rates = fitted_ages.rows(first, ages.stop), self._buffer[: ages.stop - first]
         fitted = rows.stop - rows.start
         self.walk.rates(rows, rates[:fitted])
         if fitted < len(rates):
-            surface.old_ages.extend(rates, fitted, self.walk.tile.arithmetic)
+            fitted_ages.old_ages.extend(rates, fitted, self.walk.tile.arithmetic)
         return rates
 
 
@@ -105,10 +107,10 @@ def fitted_central(generator: Fitted, years: int) -> Floats:
     return -np.log1p(-rates) if generator.logit else rates
 
 
-def at_every_age(surface: Surface, table: Floats) -> Floats:
+def at_every_age(fitted_ages: FittedAges, table: Floats) -> Floats:
     """From rates [table's age, year] to [age from 0 to OLDEST, year]; NaN below the first age."""
-    own = table[surface.rows(surface.first_age, OLDEST + 1)]
+    own = table[fitted_ages.rows(fitted_ages.first_age, OLDEST + 1)]
     rates = np.full((OLDEST + 1, table.shape[1]), np.nan)
-    rates[surface.first_age :][: len(own)] = own
-    surface.old_ages.extend(rates[surface.first_age :], len(own), Arithmetic())
+    rates[fitted_ages.first_age :][: len(own)] = own
+    fitted_ages.old_ages.extend(rates[fitted_ages.first_age :], len(own), Arithmetic())
     return rates

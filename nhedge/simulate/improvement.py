@@ -32,7 +32,7 @@ def on_the_trend(
     if year < generator.start_year:
         rates = rates * _fitted_change(setting, history, generator.start_year, year)
     assert population.central is not None
-    base = at_every_age(population.surface, rates[:, None])
+    base = at_every_age(population.fitted_ages, rates[:, None])
     return OwnTable(table, years[0], on_force=population.central / base)
 
 

@@ -25,9 +25,10 @@ def expectations(force: Floats) -> Floats:
 def reference_age(population: SimulatedPopulation) -> int:
     """65, or the nearest age that there are rates for."""
     youngest = max(
-        population.surface.first_age, population.table.table.first_age if population.table else 0
+        population.fitted_ages.first_age,
+        population.table.table.first_age if population.table else 0,
     )
-    return min(max(USUAL_AGE, youngest), population.surface.last_age)
+    return min(max(USUAL_AGE, youngest), population.fitted_ages.last_age)
 
 
 def cohort_force(population: SimulatedPopulation, age: int) -> Floats:
@@ -39,6 +40,6 @@ def cohort_force(population: SimulatedPopulation, age: int) -> Floats:
 
 def cohort_expectation(population: SimulatedPopulation) -> float | None:
     """At the reference age. None without a central projection that reaches old age."""
-    if population.central is None or population.surface.last_age < MIN_LAST_AGE:
+    if population.central is None or population.fitted_ages.last_age < MIN_LAST_AGE:
         return None
     return float(expectations(cohort_force(population, reference_age(population)))[0])

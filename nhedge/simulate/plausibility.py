@@ -9,6 +9,7 @@ from nhedge.data.mortality.dataset import Mortality
 from nhedge.fit.dynamics import CHECK_YEARS, PLAUSIBLE
 from nhedge.fit.history import History
 from nhedge.fit.parameters import Fitted
+from nhedge.notices import Notice
 from nhedge.simulate.fitted_paths import scenarios_of
 from nhedge.simulate.forces import at_every_age, fitted_central
 from nhedge.simulate.life_tables import cohort_expectation, reference_age
@@ -29,7 +30,7 @@ def _yearly_changes(data: Mortality) -> Floats:
 
 def implausibilities(
     generator: Fitted, history: History, first_year: int, datasets: Iterable[int]
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     own = scenarios_of("", generator, history, first_year, 0, 0).populations
     central = fitted_central(generator, CHECK_YEARS)
     slopes = np.concatenate([_yearly_changes(data) for data in history.datasets])
@@ -40,21 +41,27 @@ def implausibilities(
         start = f"the central projection for {label} is implausible"
         remedy = "Look at `nhedge fit`, and do not rely on this generator alone."
         population = own[list(history.dataset_of.values()).index(dataset)]
-        surface = population.surface
+        fitted_ages = population.fitted_ages
         ours = cohort_expectation(population)
         theirs = cohort_expectation(
-            SimulatedPopulation("", surface, at_every_age(surface, on_trend))
+            SimulatedPopulation("", fitted_ages, at_every_age(fitted_ages, on_trend))
         )
         if ours is not None and theirs is not None and abs(ours - theirs) > FAR_FROM_TREND:
             yield (
-                f"{start}: life expectancy at {reference_age(population)} is {ours:.1f} years, "
-                f"where the history's own trend gives {theirs:.1f}. {remedy}"
+                Notice(
+                    "implausible_projection",
+                    f"{start}: life expectancy at {reference_age(population)} is {ours:.1f} years, "
+                    f"where the history's own trend gives {theirs:.1f}. {remedy}",
+                )
             )
             continue
         change = (central[rows, -1] / central[rows, 0]) * (slopes[rows] < 0)
         if RISE < change.max() <= PLAUSIBLE[1]:  # beyond which the fit has its own warning
             yield (
-                f"{start}: mortality at {history.ages[rows][change.argmax()]} rises by "
-                f"{change.max() - 1:.0%} in {CHECK_YEARS} years, "
-                f"though it has been falling. {remedy}"
+                Notice(
+                    "implausible_projection",
+                    f"{start}: mortality at {history.ages[rows][change.argmax()]} rises by "
+                    f"{change.max() - 1:.0%} in {CHECK_YEARS} years, "
+                    f"though it has been falling. {remedy}",
+                )
             )

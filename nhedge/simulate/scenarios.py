@@ -6,7 +6,7 @@ import numpy as np
 
 from nhedge.arrays import Floats, Ints
 from nhedge.simulate.arithmetic import arithmetic
-from nhedge.simulate.forces import Forces, Generator, Surface
+from nhedge.simulate.forces import FittedAges, Forces, Generator
 from nhedge.simulate.interest import HullWhite
 from nhedge.simulate.own_table import OwnTable
 from nhedge.simulate.walk import FOREVER, Tile
@@ -16,7 +16,7 @@ from nhedge.streams import BLOCK, Draws, Streams
 @dataclass(frozen=True)
 class SimulatedPopulation:
     name: str
-    surface: Surface  # shared by populations with the same data
+    fitted_ages: FittedAges  # shared by populations with the same data
     central: Floats | None  # the generator's own force [age, policy year]; a file has none
     scale: float = 1.0
     table: OwnTable | None = None
@@ -98,4 +98,4 @@ class Block:
         """The force of mortality [age, path] of unrated lives past any select period."""
         own = self._populations[population]
         multiples = own.multiples(np.array(ages), np.array(FOREVER), np.array(self._year))
-        return multiples[:, None] * self._forces.rates(own.surface, ages)
+        return multiples[:, None] * self._forces.rates(own.fitted_ages, ages)

@@ -7,8 +7,9 @@ import numpy as np
 from nhedge.arrays import Ints, thinned
 from nhedge.errors import InputError
 from nhedge.fit.history import History
+from nhedge.notices import Notice, Severity
 from nhedge.simulate.file_walk import UserRates
-from nhedge.simulate.forces import Surface
+from nhedge.simulate.forces import FittedAges
 from nhedge.simulate.old_ages import ANCHOR_AGES, MIN_LAST_AGE, old_ages
 from nhedge.simulate.scenarios import Scenarios, SimulatedPopulation
 from nhedge.spec.sections import MIN_PATHS
@@ -18,22 +19,28 @@ def file_scenarios(
     name: str, supplied: UserRates, history: History, first_year: int, seed: int, paths: int
 ) -> Scenarios:
     """Scenarios from evenly spaced paths of the file, if it has more than are wanted."""
-    available, warnings = supplied.rates.shape[-1], list(supplied.warnings)
+    available, notices = supplied.rates.shape[-1], list(supplied.notices)
     if available < MIN_PATHS:
         raise InputError(
             f"{available} paths are too few. Give at least {MIN_PATHS}.", supplied.file.file
         )
     if available != paths:
-        warnings.append(
-            f"the file has {available:,} paths and the spec asks for {paths:,}, "
-            f"so {min(available, paths):,} are used."
+        notices.append(
+            Notice(
+                "paths_differ",
+                f"the file has {available:,} paths and the spec asks for {paths:,}, "
+                f"so {min(available, paths):,} are used.",
+                Severity.NOTE,
+            )
         )
     populations = []
     for population, (row, first, last) in zip(history.dataset_of, supplied.spans, strict=True):
         anchor = float(supplied.rates[0, row : row + last - first + 1][-ANCHOR_AGES:].mean())
         above = old_ages(history.of(population), last, supplied.start_year, anchor)
-        populations.append(SimulatedPopulation(population, Surface(row, first, last, above), None))
-    generator = replace(supplied, rates=thinned(supplied.rates, paths), warnings=tuple(warnings))
+        populations.append(
+            SimulatedPopulation(population, FittedAges(row, first, last, above), None)
+        )
+    generator = replace(supplied, rates=thinned(supplied.rates, paths), notices=tuple(notices))
     return Scenarios(
         name, generator, tuple(populations), first_year, seed, min(available, paths), 0
     )
@@ -48,8 +55,8 @@ def check_covers(scenarios: Scenarios, reach: Ints) -> None:
     for population, needed in zip(scenarios.populations, reach, strict=True):
         name, first, last = (
             population.name,
-            population.surface.first_age,
-            population.surface.last_age,
+            population.fitted_ages.first_age,
+            population.fitted_ages.last_age,
         )
         ages = np.flatnonzero(needed)
         years = needed[ages] - 1

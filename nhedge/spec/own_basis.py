@@ -1,13 +1,12 @@
-"""A population as an insurer sees it: with its own table, improvement scale and level risk."""
+"""The files of an insurer's own mortality table and improvement scale."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Field
 
 from nhedge.files.numbers import number_or_none
-from nhedge.spec.populations import Population
 from nhedge.spec.table_files import TableFile, keys_among
-from nhedge.spec.values import FilePath, KeyFault, Number, Rate, Whole, Word, mapping_or_value
+from nhedge.spec.values import FilePath, Whole, Word
 
 
 class ScaleFile(TableFile):
@@ -39,7 +38,7 @@ def _named(value: Any) -> Any:
     return {"file": value} if is_name else value
 
 
-class _OrItsName:
+class OrItsName:
     """Annotates a file's settings, which may be written as its name alone."""
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
@@ -47,28 +46,3 @@ class _OrItsName:
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
         return {"anyOf": [{"type": "string"}, handler(schema)]}
-
-
-class InsuredPopulation(Population):
-    """Mortality for one group of lives."""
-
-    table: Annotated[MortalityTableFile, _OrItsName()] | None = Field(
-        None, description="Your own table. It sets the level; the source gives the randomness."
-    )
-    improvement: (
-        Annotated[
-            Annotated[Rate, Tag("<value>")] | Annotated[ScaleFile, Tag("<mapping>")],
-            Discriminator(mapping_or_value),
-            _OrItsName(),
-        ]
-        | None
-    ) = Field(None, description="A scale or a flat rate; by default the generator's own trend.")
-    level_risk: Annotated[Number, Field(ge=0, le=0.5)] | None = Field(
-        None, description="How wrong the level may be for these lives, such as 3%."
-    )
-
-    @model_validator(mode="after")
-    def _improvement_needs_a_table(self) -> Self:
-        if self.improvement is not None and self.table is None:
-            raise KeyFault("improvement", "there is no table to improve. Add one, or remove this.")
-        return self

@@ -8,8 +8,8 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from nhedge.spec.generators import Generator
 from nhedge.spec.hedging import TAIL_METHODS, Evaluation, Hedge
+from nhedge.spec.insured import InsuredPopulation
 from nhedge.spec.origin import Origin
-from nhedge.spec.own_basis import InsuredPopulation
 from nhedge.spec.portfolios import Portfolio
 from nhedge.spec.time import Horizon, HorizonSetting, InterestSetting, Volatility
 from nhedge.spec.values import Date, KeyFault, Number, Section, Whole, Word

@@ -13,8 +13,10 @@ import numpy as np
 from nhedge.arrays import fingerprint
 from nhedge.fit.history import History
 from nhedge.fit.parameters import Bootstrap, Fitted, Parametric
+from nhedge.notices import Notice, Severity, texts
 from nhedge.spec.generators import Generator
 from nhedge.store import formats
+from nhedge.store.migrate import notice_from_text
 
 # Raise these when a release corrects a fit, so that the caches it touches are rebuilt.
 FITTING, FITTING_WITH_ESTIMATED_JUMPS = 1, 2
@@ -39,6 +41,9 @@ def _checksum(arrays: dict[str, Any]) -> str:
 def dump(generator: Fitted, key: str) -> bytes:
     kind = type(generator).__name__
     state = {field.name: getattr(generator, field.name) for field in fields(_KINDS[kind])}
+    notices = state.pop("notices")
+    state["warnings"] = texts(notices)
+    state["notice_kinds"] = [(notice.code, notice.severity.value) for notice in notices]
     state |= {"format": formats.CACHE, "kind": kind, "key": key}
     arrays: dict[str, Any] = {name: np.asarray(v) for name, v in state.items() if v is not None}
     stream = io.BytesIO()
@@ -60,5 +65,14 @@ def load(content: bytes, key: str) -> Fitted:
         raise UnusableCacheError("was written by a later version")
     if state.pop("key") != key:
         raise UnusableCacheError("is stale, as the data, settings or seed have changed")
-    state["warnings"] = tuple(arrays["warnings"].tolist())
-    return _KINDS[state.pop("kind")](**state)
+    notices = _notices(state.pop("warnings"), state.pop("notice_kinds", None))
+    return _KINDS[state.pop("kind")](**state, notices=notices)
+
+
+def _notices(stored_texts: np.ndarray, kinds: np.ndarray | None) -> tuple[Notice, ...]:
+    if kinds is None:
+        return tuple(map(notice_from_text, stored_texts.tolist()))
+    return tuple(
+        Notice(code, text, Severity(severity))
+        for text, (code, severity) in zip(stored_texts.tolist(), kinds.tolist(), strict=True)
+    )

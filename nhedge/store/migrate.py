@@ -1,6 +1,26 @@
-"""Filling in what earlier releases left out of results.json."""
+"""Filling in what earlier releases left out of results.json and the cache."""
 
+from dataclasses import asdict
 from typing import Any
+
+from nhedge.notices import Notice, Severity
+
+# Releases 0.1 and 0.2 stored only the texts of warnings. Those with these words were notes.
+_WORDS_OF_NOTES = (
+    "outside its years anyway",
+    "only their common years",
+    "fits give no weight to",
+    "jumps are estimated at",
+    "starts there from the fitted rate",
+    "paths and the spec asks for",
+)
+
+
+def notice_from_text(text: str) -> Notice:
+    """A warning that was stored without its code or severity."""
+    is_note = any(words in text for words in _WORDS_OF_NOTES)
+    subject = "hedge" if text.startswith("Hedge ") else ""
+    return Notice("unclassified", text, Severity.NOTE if is_note else Severity.CAUTION, subject)
 
 
 def complete(results: dict[str, Any]) -> dict[str, Any]:
@@ -13,4 +33,7 @@ def complete(results: dict[str, Any]) -> dict[str, Any]:
         if row.get("calibrated_on"):  # a calibrated ratio with no error at all is at its bound
             moves = row["variance"] > 0
             row["at_bound"] = [name for name, se in errors["ratios"].items() if moves and not se]
+    if "notices" not in results:
+        texts = results.get("warnings", [])
+        results["notices"] = [asdict(notice_from_text(text)) for text in texts]
     return results

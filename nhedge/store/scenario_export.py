@@ -29,14 +29,14 @@ def export(
         writer = pyarrow.csv.CSVWriter(path, schema)
     else:
         writer = pyarrow.parquet.ParquetWriter(path, schema, use_dictionary=list(fields))
-    years = limiting_age - min(lives.surface.first_age for lives in scenarios.populations)
+    years = limiting_age - min(lives.fitted_ages.first_age for lives in scenarios.populations)
     with writer:
         for number in scenarios.blocks:
             block, size = Block(scenarios, number), scenarios.size(number)
             for year in range(scenarios.first_year, scenarios.first_year + years):
                 block.advance()
                 for population, lives in enumerate(scenarios.populations):
-                    ages = range(lives.surface.first_age, limiting_age)
+                    ages = range(lives.fitted_ages.first_age, limiting_age)
                     columns = [
                         pa.repeat(names[population], size * len(ages)),
                         np.repeat(number * BLOCK + np.arange(size) + 1, len(ages)),

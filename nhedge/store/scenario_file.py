@@ -17,6 +17,7 @@ from nhedge.files.columns import distinct, read_numbers, refuse_rows
 from nhedge.files.contents import Checksum, read_file
 from nhedge.files.headings import Headings
 from nhedge.files.readers import read_table
+from nhedge.notices import Notice
 from nhedge.simulate.file_walk import UserRates
 from nhedge.store import formats
 
@@ -49,9 +50,9 @@ def read_scenarios(path: Path, names: Sequence[str], decimal: str | None) -> Use
         with path.open("rb") as stream:
             checksum = Checksum(str(path), hashlib.file_digest(stream, "sha256").hexdigest())
         first, second = _parquet(path, names), _parquet(path, names)
-        warnings: tuple[str, ...] = ()
+        notices: tuple[Notice, ...] = ()
     else:
-        checksum, rows, warnings = _text(path, names, decimal)
+        checksum, rows, notices = _text(path, names, decimal)
         first, second = iter([rows]), iter([rows])
 
     seen = {key: np.zeros(0) for key in ("path", "year")}
@@ -85,7 +86,7 @@ def read_scenarios(path: Path, names: Sequence[str], decimal: str | None) -> Use
     if np.isnan(rates.sum()):
         raise incomplete
     spans = tuple(zip(offsets.tolist(), youngest.tolist(), oldest.tolist(), strict=False))
-    return UserRates(first_year - 1, rates, spans, checksum, warnings)
+    return UserRates(first_year - 1, rates, spans, checksum, notices)
 
 
 def _require(found: dict[str, int], header: Sequence[str], names: Sequence[str], file: str) -> None:
@@ -98,7 +99,7 @@ def _require(found: dict[str, int], header: Sequence[str], names: Sequence[str],
 
 def _text(
     path: Path, names: Sequence[str], decimal: str | None
-) -> tuple[Checksum, _Rows, tuple[str, ...]]:
+) -> tuple[Checksum, _Rows, tuple[Notice, ...]]:
     file = read_file(path)
     table = read_table(file, _HEADINGS.score, "path, year, age and rate")
     found = _HEADINGS.locate(table)
@@ -108,7 +109,7 @@ def _text(
     for column, read in numbers.items():
         refuse_rows(table, column, np.isnan(read.values), "is not a number. Correct it.")
     columns = {name: numbers[column].values for name, column in found.items()}
-    return file.checksum(), _checked(labels, columns, names, table.place), tuple(table.warnings)
+    return file.checksum(), _checked(labels, columns, names, table.place), tuple(table.notices)
 
 
 def _parquet(path: Path, names: Sequence[str]) -> Iterator[_Rows]:

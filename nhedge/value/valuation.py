@@ -10,11 +10,11 @@ from nhedge.arrays import Floats, Ints
 from nhedge.parallel import Threads, Workers
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.streams import BLOCK
-from nhedge.value import central, sampling
-from nhedge.value.blocks import Task, value_block
-from nhedge.value.plan import make_plan
-from nhedge.value.stresses import STRESSES, Changes, stress_changes
-from nhedge.value.weights import WeightedBook
+from nhedge.value.analytic import central, sampling
+from nhedge.value.analytic.stresses import STRESSES, Changes, stress_changes
+from nhedge.value.cash_flows.weights import WeightedBook
+from nhedge.value.on_paths.blocks import Task, value_block
+from nhedge.value.on_paths.plan import make_plan
 
 Progress = Callable[[int], None]
 

@@ -14,7 +14,8 @@ import pytest
 
 import nhedge
 from nhedge import parallel
-from nhedge.pipeline import generators, inputs, sweep
+from nhedge.pipeline import generators
+from nhedge.pipeline.commands import sweep
 from tests.support import CONFIGS, hedge, write_spec
 
 OUT = Path("outputs/spec")
@@ -64,7 +65,9 @@ def test_a_sweep_does_not_resume_from_another_numpy(cli, tmp_path, monkeypatch):
     found = json.loads(cli("run", command[1], "--json", "--no-plots").stdout)
     libraries = found["provenance"]["libraries"]
     assert all(libraries[name] == metadata.version(name) for name in ("numpy", "scipy", "numba"))
-    monkeypatch.setattr(inputs, "library_versions", lambda: libraries | {"numpy": "2.99.0"})
+    monkeypatch.setattr(
+        "nhedge.pipeline.inputs.read.library_versions", lambda: libraries | {"numpy": "2.99.0"}
+    )
     assert "Resumed" not in cli(*command).stderr
 
 

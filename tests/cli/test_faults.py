@@ -12,8 +12,9 @@ import pytest
 import rich.console
 
 from nhedge.cli import terminal
-from nhedge.pipeline import commands
+from nhedge.pipeline.commands import run as run_command
 from nhedge.store import disk
+from nhedge.store.run import read_run
 from tests.support import hedge, write_spec
 
 OUT = Path("outputs/spec")
@@ -41,31 +42,33 @@ def hold(monkeypatch, file):
 @pytest.mark.parametrize(
     ("command", "file", "work"),
     [
-        ("run --no-plots", "results.xlsx", "commands.compute"),
+        ("run --no-plots", "results.xlsx", "run.compute"),
         ("sweep --no-plots --vary seed=1", "sweep.csv", "sweep.provenance"),
-        ("value", "cash_flows.csv", "best_estimates.Generators"),
+        ("value", "cash_flows.csv", "value.Generators"),
         ("fit --no-plots", "fits.csv", "fit.read_past"),
         ("backtest --no-plots", "backtests.csv", "backtest.read_past"),
-        ("simulate --export", "scenarios/g.parquet", "commands.Generators"),
+        ("simulate --export", "scenarios/g.parquet", "simulate.Generators"),
     ],
 )
 def test_an_open_result_is_found_before_the_work(cli, tmp_path, monkeypatch, command, file, work):
     command = [*command.split(), write_spec(tmp_path, paths=20)]
     cli(*command)
     hold(monkeypatch, OUT / file)
-    monkeypatch.setattr(f"nhedge.pipeline.{work}", lambda *_: pytest.fail("the work began"))
+    monkeypatch.setattr(
+        f"nhedge.pipeline.commands.{work}", lambda *_: pytest.fail("the work began")
+    )
     assert f"{OUT / file}: It is being used" in cli(*command, status=1).stderr
 
 
 def test_a_result_opened_in_mid_run_loses_neither_run(cli, tmp_path, monkeypatch):
-    run, real = ["run", write_spec(tmp_path), "--no-plots", "--seed"], commands.compute
+    run, real = ["run", write_spec(tmp_path), "--no-plots", "--seed"], run_command.compute
     cli(*run, 1)
     monkeypatch.setattr(
-        commands, "compute", lambda *a: hold(monkeypatch, OUT / "results.xlsx") or real(*a)
+        run_command, "compute", lambda *a: hold(monkeypatch, OUT / "results.xlsx") or real(*a)
     )
     assert f"kept in {OUT / 'kept-1'}" in cli(*run, 2, status=1).stderr
     for seed, folder in enumerate((OUT, OUT / "kept-1"), 1):
-        assert commands.read_run(folder).results.provenance.seed == seed
+        assert read_run(folder).results.provenance.seed == seed
 
 
 @pytest.mark.parametrize(
@@ -82,7 +85,7 @@ def test_other_faults_are_short_and_not_the_folders(cli, tmp_path, monkeypatch, 
         raise error
 
     monkeypatch.delenv("NHEDGE_DEBUG")
-    monkeypatch.setattr(commands, "write_tables", fail)
+    monkeypatch.setattr(run_command, "write_tables", fail)
     specs = write_spec(tmp_path, "a"), write_spec(tmp_path, "b")
     result = cli("run", *specs, "--no-plots", "--json", status=1)
     assert [said in each["error"] for each in json.loads(result.stdout)] == [True, True]
@@ -127,7 +130,7 @@ def test_names_beyond_ascii_in_the_c_locale(tmp_path):
     done = nhedge("run", *specs, "--no-plots", "-q", cwd=tmp_path, env=env)
     assert done.returncode == 0, done.stderr
     for name in names:
-        assert commands.read_run(tmp_path / "outputs" / name).results.name == "Zürich"
+        assert read_run(tmp_path / "outputs" / name).results.name == "Zürich"
 
 
 class Screen(io.StringIO):

@@ -100,7 +100,7 @@ def test_results_that_the_writer_gave_are_read_with_a_warning():
 
     table = read(workbook([[2, 3], [2, 0]], write))
     assert table.columns[2].to_pylist() == ["6", "0"]
-    assert "may be out of date" in table.warnings[0]
+    assert "may be out of date" in table.notices[0].text
 
 
 def test_a_zero_that_excel_calculated_is_a_zero():
@@ -108,7 +108,7 @@ def test_a_zero_that_excel_calculated_is_a_zero():
         book.calc_on_load = False
 
     table = read(workbook([[2, 0, "=A2*B2"]], as_excel_saves))
-    assert (cells(table), table.warnings) == ([["2", "0", "0"]], ())
+    assert (cells(table), table.notices) == ([["2", "0", "0"]], ())
 
 
 @pytest.mark.parametrize(("is_1904", "serial"), [(False, 20241), (True, 18779)])
@@ -131,7 +131,7 @@ def test_other_sheets_may_be_wide_huge_or_empty():
 
     table = read(workbook([[1, 2, 3]], add))
     assert cells(table) == [["1", "2", "3"]]
-    assert "sheet Huge" in table.warnings[0]
+    assert "sheet Huge" in table.notices[0].text
 
 
 OLD_OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"

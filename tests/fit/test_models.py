@@ -18,6 +18,7 @@ from nhedge.fit.joint import fit_history
 from nhedge.fit.jumps import estimate_jumps
 from nhedge.fit.models import MODELS
 from nhedge.fit.trend import fit_trend
+from nhedge.notices import texts
 from nhedge.spec.generators import Generator, Model
 from tests.support import US_MALE, gompertz, hedge, prepare, rate_cube, run, write_hmd
 
@@ -173,12 +174,14 @@ def test_excluded_years_leave_no_trace(tmp_path, model):
     data.deaths[:, [10, -2, -1]] *= 1.3
     population = write_hmd(tmp_path, data)
     generators = {"g": {"model": model}}
-    (warning,) = prepare(tmp_path, populations={"p": population}, generators=generators)[0].warnings
+    (warning,) = texts(
+        prepare(tmp_path, populations={"p": population}, generators=generators)[0].notices
+    )
     assert "2000, 2018, 2019 is far above trend" in warning
     assert "2019 is the jump-off year" in warning
     population["exclude_years"] = [2000, "2018-2019"]
     inputs, scenarios = prepare(tmp_path, populations={"p": population}, generators=generators)
-    assert (inputs.first_year, inputs.warnings) == (2020, [])
+    assert (inputs.first_year, inputs.notices) == (2020, [])
     assert np.allclose(rate_cube(scenarios["g"], 3), expected[..., None], rtol=1e-7, atol=0)
 
 
@@ -222,7 +225,7 @@ def test_estimated_jumps_leave_no_trace_in_the_projection(tmp_path, model):
         inputs, scenarios = prepare(
             tmp_path, populations={"p": population}, generators={"g": {"model": model} | options}
         )
-        assert (inputs.first_year, inputs.warnings) == (2022, [])
+        assert (inputs.first_year, inputs.notices) == (2022, [])
         return scenarios["g"].generator.central(20)
 
     assert central({}, jumps=True) == pytest.approx(central({"exclude_years": [2020, 2021]}))
@@ -231,5 +234,5 @@ def test_estimated_jumps_leave_no_trace_in_the_projection(tmp_path, model):
 def test_a_last_year_with_deaths_missing_draws_a_warning(tmp_path):
     data = gompertz(seed=1)
     data.deaths[:, -1] *= 0.8
-    (warning,) = prepare(tmp_path, populations={"p": write_hmd(tmp_path, data)})[0].warnings
+    (warning,) = texts(prepare(tmp_path, populations={"p": write_hmd(tmp_path, data)})[0].notices)
     assert "2019, the jump-off year, is far below trend" in warning

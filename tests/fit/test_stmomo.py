@@ -8,6 +8,7 @@ from nhedge.errors import InputError
 from nhedge.fit.dynamics import fit_dynamics
 from nhedge.fit.history import make_history
 from nhedge.fit.joint import fit_history
+from nhedge.notices import texts
 from nhedge.spec.generators import Generator
 from nhedge.spec.populations import Population
 from tests.support import reference
@@ -51,7 +52,7 @@ def test_renshaw_haberman_converges_to_something_plausible(country, hmd):
     assert fit.converged
     assert fit.parameters == int(row["parameters"]) - 1
     assert fit.deviance < float(ROWS[f"apc-{country}"]["deviance"])  # a special case of it
-    assert not projection().warnings
+    assert not texts(projection().notices)
 
 
 def test_a_fit_that_fails_is_never_used(hmd):
@@ -63,5 +64,5 @@ def test_a_fit_that_fails_is_never_used(hmd):
 
 @pytest.mark.parametrize("name", ["m6-denmark", "m7-denmark", "lee_carter-japan", "cbd-usa"])
 def test_only_an_implausible_projection_draws_a_warning(name, hmd):
-    warnings = fitted(name, hmd)[1]().warnings
+    warnings = texts(fitted(name, hmd)[1]().notices)
     assert any("implausible" in warning for warning in warnings) == (name == "m6-denmark")

@@ -12,9 +12,10 @@ import pytest
 from nhedge import machine
 from nhedge.machine import MEGABYTE, Memory, Room
 from nhedge.parallel import Threads
-from nhedge.pipeline import commands, memory
+from nhedge.pipeline import memory
+from nhedge.pipeline.inputs import file_sizes
+from nhedge.pipeline.jobs import value_all
 from nhedge.pipeline.listener import Listener
-from nhedge.pipeline.valuations import value_all
 from nhedge.value.valuation import value_books
 from tests.support import US_MALE, hedge, prepare, write_spec
 
@@ -23,6 +24,7 @@ from tests.support import US_MALE, hedge, prepare, write_spec
 def leave(monkeypatch):
     """Sets the bytes that are free, beyond the base."""
     monkeypatch.setattr(memory, "SMALL", 0)
+    monkeypatch.setattr(file_sizes, "SMALL", 0)
     monkeypatch.setattr(Memory, "held", memory.BASE)
     return lambda free: monkeypatch.setattr(Memory, "room", Room(free, "the test"))
 
@@ -33,7 +35,7 @@ def test_too_many_paths_are_refused_at_once_with_a_number_that_fits(
     run = ["run", write_spec(tmp_path), "--no-plots", "--paths"]
     leave(1234 * 8 * 2)
     cli(*run, 1234)
-    monkeypatch.setattr(commands, "Generators", None)
+    monkeypatch.setattr("nhedge.pipeline.commands.run.Generators", None)
     said = cli(*run, 1235, status=2).stderr
     assert re.search("paths: 1,235 paths need .* the test leaves .* Lower paths to 1,200,", said)
 

@@ -9,10 +9,9 @@ from hypothesis import strategies as st
 
 import nhedge
 from nhedge.report.sentences.answer import answers
-from nhedge.report.sentences.cautions import HOUSEKEEPING, decisive
 from nhedge.report.sentences.reasons import reasons
 from nhedge.report.sentences.verdicts import verdicts
-from tests.support import CONFIGS, ROOT, hedge, run, write_spec
+from tests.support import CONFIGS, hedge, run, write_spec
 
 GENERATORS = {
     "lee_carter": {"model": "lee_carter"},
@@ -65,12 +64,6 @@ def test_a_winner_that_rests_on_a_few_lives_is_not_left_standing(tmp_path):
     first, second = answers(results)[0].lead[:2]
     assert "few leaves the least variance" in first
     assert "At this size many does best" in second
-
-
-def test_housekeeping_is_a_real_warning_and_stays_off_the_first_screen():
-    source = " ".join(path.read_text(encoding="utf-8") for path in ROOT.glob("nhedge/**/*.py"))
-    assert [words for words in HOUSEKEEPING if source.count(words) < 2] == []
-    assert decisive(["a", f"x {HOUSEKEEPING[0]}", "Hedge b"]) == ["Hedge b", "a"]
 
 
 def shows(text, value):

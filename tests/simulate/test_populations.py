@@ -35,7 +35,7 @@ def test_populations_keep_the_correlation_of_their_history(tmp_path, model):
         generators={"g": {"model": model}},
         portfolios={},
     )
-    assert "common years, 1970-2018" in inputs.warnings[0]
+    assert "common years, 1970-2018" in inputs.notices[0].text
     past = [np.diff(np.log(d.rates[20:50]).mean(axis=0)) for d in inputs.past.populations.values()]
     future = [
         np.log(rate_cube(scenarios["g"], 1, range(60, 90), p)[0]).mean(axis=0) for p in (0, 1)
@@ -100,7 +100,7 @@ def test_zeros_gaps_and_rates_above_two(tmp_path, model):
         portfolios={},
     )
     assert_sound(scenarios["g"], range(60, 120))
-    assert "fitted rate" in scenarios["g"].generator.warnings[0]
+    assert "fitted rate" in scenarios["g"].generator.notices[0].text
 
 
 @each_model
@@ -115,7 +115,7 @@ def test_swiss_males_to_105(tmp_path, hmd, model):
         tmp_path, populations={"p": swiss}, generators={"g": {"model": model}}
     )
     assert_sound(scenarios["g"], range(40, 120))
-    assert "no deaths" in inputs.warnings[0]
+    assert "no deaths" in inputs.notices[0].text
 
 
 @pytest.mark.parametrize(("country", "share"), [("denmark", 0.85), ("usa", 0.25)])

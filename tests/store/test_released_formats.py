@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from nhedge.notices import Severity, texts
 from nhedge.store.run import read_run
 from tests.support import ROOT
 
@@ -32,7 +33,8 @@ def test_its_cache_is_used_and_gives_the_same_paths(cli, folder):
     )
 
 
-def test_every_stored_figure_is_read(folder):
+@pytest.mark.parametrize("release", ["format_1", "release_0_2"])
+def test_every_stored_figure_is_read(release):
     def holds(old, new):
         if isinstance(old, dict):
             return all(holds(value, new[key]) for key, value in old.items())
@@ -40,8 +42,30 @@ def test_every_stored_figure_is_read(folder):
             return all(holds(*pair) for pair in zip(old, new, strict=True))
         return old == new
 
+    folder = STORED / release
     run = read_run(folder)
     assert holds(json.loads((folder / "results.json").read_text()), json.loads(run.to_json()))
     assert run.results.hedges[0].standard_deviation ** 2 == pytest.approx(
         run.results.hedges[0].variance
     )
+
+
+def test_a_folder_of_release_0_2_is_redrawn_with_its_warnings(cli, tmp_path):
+    folder = shutil.copytree(STORED / "release_0_2", tmp_path / "old")
+    cli("plot", folder)
+    assert "Rebalancing" in (folder / "report.html").read_text(encoding="utf-8")
+    results = read_run(folder).results
+    assert texts(results.notices) == results.warnings
+    assert [n.severity for n in results.notices[:2]] == [Severity.NOTE, Severity.CAUTION]
+
+
+def test_the_cache_of_release_0_2_gives_the_same_figures_and_warnings(cli, tmp_path):
+    folder = shutil.copytree(STORED / "release_0_2", tmp_path / "old")
+    before = json.loads((folder / "results.json").read_text())
+    result = cli("run", STORED / "release_0_2.yaml", "--out", folder, "--json", "--no-plots")
+    after = json.loads(result.stdout)
+    assert result.stderr.count("Using the cached") == 1
+    assert after["warnings"][:2] == before["warnings"][:2]
+    for old, new in zip(before["hedges"], after["hedges"], strict=True):
+        assert new["variance"] == pytest.approx(old["variance"], rel=1e-6)
+        assert new["capital"]["total"] == pytest.approx(old["capital"]["total"], rel=1e-6)

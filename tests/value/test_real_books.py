@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from nhedge.value import sampling
-from nhedge.value.central import central_survival
+from nhedge.value.analytic import sampling
+from nhedge.value.analytic.central import central_survival
 from nhedge.value.valuation import Needs, value_books
 from tests.support import (
     BASE,

@@ -9,6 +9,7 @@ from nhedge.data.curves import across
 from nhedge.data.curves.quotes import Publisher, Quotes, kinds_named
 from nhedge.errors import InputError
 from nhedge.files.table import Table
+from nhedge.notices import Notice
 from nhedge.spec.interest import CurveFile
 
 BANK = Publisher("the Bank of England", "spot", "continuous", "percent")
@@ -34,14 +35,19 @@ def read(table: Table, setting: CurveFile, valuation_date: date | None) -> Quote
             "key sheet, to read the same curve from the workbook's spot rates.",
             table.name,
         )
-    warnings = []
+    notices = []
     if "short end" in table.title:
-        warnings.append(
-            f"{table.name} has only the short end, whose last rate is used for all later years. "
-            "For the whole curve, remove the key sheet."
+        notices.append(
+            Notice(
+                "short_end_only",
+                f"{table.name} has only the short end, whose last rate is used for all later "
+                f"years. For the whole curve, remove the key sheet.",
+            )
         )
     if other := re.search(r"\b(real|inflation)\b", table.title):
-        warnings.append(f"{table.name} is the {other[1]} curve, not the nominal one.")
+        notices.append(
+            Notice("real_curve", f"{table.name} is the {other[1]} curve, not the nominal one.")
+        )
     quotes = across.read(table, setting, valuation_date, date_order="dmy")
     label = table.title.partition("Maturity")[0].strip(" ,;")
-    return replace(quotes, publisher=BANK, label=label, warnings=tuple(warnings))
+    return replace(quotes, publisher=BANK, label=label, notices=tuple(notices))

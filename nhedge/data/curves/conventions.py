@@ -11,6 +11,7 @@ from nhedge.data.curves.quotes import RATE, Quotes, kinds_named, words
 from nhedge.errors import InputError, quoted
 from nhedge.files.columns import Numbers, refuse_rows
 from nhedge.files.headings import says_percent
+from nhedge.notices import Notice
 from nhedge.spec.interest import Compounding, CurveFile, Kind, Unit
 from nhedge.spec.values import MAX_BARE_RATE
 
@@ -44,19 +45,24 @@ class Conventions:
 
 
 def settle(
-    quotes: Quotes, setting: CurveFile, maturities: Floats, numbers: Numbers, warnings: list[str]
+    quotes: Quotes, setting: CurveFile, maturities: Floats, numbers: Numbers, notices: list[Notice]
 ) -> Conventions:
-    kind = _kind(quotes, setting, warnings)
-    compounding = _compounding(quotes, setting, kind, maturities, warnings)
-    found = Conventions(kind, compounding, _unit(quotes, setting, kind, numbers, warnings))
+    kind = _kind(quotes, setting, notices)
+    compounding = _compounding(quotes, setting, kind, maturities, notices)
+    found = Conventions(kind, compounding, _unit(quotes, setting, kind, numbers, notices))
     if publisher := quotes.publisher:
         usual = Conventions(publisher.kind, publisher.compounding, publisher.unit)
         if found != usual:
-            warnings.append(f"this is read as {found}, but {publisher.name} publishes {usual}.")
+            notices.append(
+                Notice(
+                    "unusual_convention",
+                    f"this is read as {found}, but {publisher.name} publishes {usual}.",
+                )
+            )
     return found
 
 
-def _kind(quotes: Quotes, setting: CurveFile, warnings: list[str]) -> Kind:
+def _kind(quotes: Quotes, setting: CurveFile, notices: list[Notice]) -> Kind:
     table, publisher = quotes.table, quotes.publisher
     if publisher:
         if setting.kind not in (None, publisher.kind):
@@ -90,21 +96,27 @@ def _kind(quotes: Quotes, setting: CurveFile, warnings: list[str]) -> Kind:
     for text in (table.title, table.sheet, PurePath(setting.curve).stem):
         others = [kind for kind in kinds_named(text) if kind != "discount"]
         if others and "spot" not in others:
-            warnings.append(
-                f"{quoted(heading)} is read as spot rates, though {quoted(text)} suggests "
-                f"{KIND_NAMES[others[0]]}. Add kind: {others[0]}, or kind: spot to confirm it."
+            notices.append(
+                Notice(
+                    "kind_of_rate_in_doubt",
+                    f"{quoted(heading)} is read as spot rates, though {quoted(text)} suggests "
+                    f"{KIND_NAMES[others[0]]}. Add kind: {others[0]}, or kind: spot to confirm it.",
+                )
             )
             return "spot"
     if quotes.is_across and not kinds_named(f"{table.title} {table.sheet}"):
-        warnings.append(
-            f"nothing in {table.name} says what its rates are, so they are read as spot rates. "
-            "Market yields are often par yields. Add kind: par, or kind: spot to confirm it."
+        notices.append(
+            Notice(
+                "kind_of_rate_in_doubt",
+                f"nothing in {table.name} says what its rates are, so they are read as spot rates. "
+                "Market yields are often par yields. Add kind: par, or kind: spot to confirm it.",
+            )
         )
     return "spot"
 
 
 def _compounding(
-    quotes: Quotes, setting: CurveFile, kind: Kind, maturities: Floats, warnings: list[str]
+    quotes: Quotes, setting: CurveFile, kind: Kind, maturities: Floats, notices: list[Notice]
 ) -> Compounding:
     heading = words(quotes.table.header[RATE])
     named = next((c for c, word in _COMPOUNDING_WORDS.items() if re.search(word, heading)), None)
@@ -131,15 +143,18 @@ def _compounding(
             "compounding: annual."
         )
     if kind == "par":
-        warnings.append(
-            "the par yields are read as those of yearly coupons. Add compounding: semiannual, or "
-            "compounding: annual to confirm it."
+        notices.append(
+            Notice(
+                "coupons_assumed_yearly",
+                "the par yields are read as those of yearly coupons. Add compounding: semiannual, "
+                "or compounding: annual to confirm it.",
+            )
         )
     return "annual"
 
 
 def _unit(
-    quotes: Quotes, setting: CurveFile, kind: Kind, numbers: Numbers, warnings: list[str]
+    quotes: Quotes, setting: CurveFile, kind: Kind, numbers: Numbers, notices: list[Notice]
 ) -> Unit:
     """The unit of the cells that have no percent sign of their own."""
     table, publisher = quotes.table, quotes.publisher
@@ -167,8 +182,11 @@ def _unit(
             "discount factors, kind: discount.",
         )
         if largest > HIGH_FRACTION:
-            warnings.append(
-                f"{largest:g} is read as {100 * largest:g}%. If it is {largest:g}%, add unit: "
-                "percent; or unit: fraction to confirm it."
+            notices.append(
+                Notice(
+                    "unit_in_doubt",
+                    f"{largest:g} is read as {100 * largest:g}%. If it is {largest:g}%, add unit: "
+                    "percent; or unit: fraction to confirm it.",
+                )
             )
     return "fraction"

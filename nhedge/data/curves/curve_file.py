@@ -17,6 +17,7 @@ from nhedge.files.columns import read_numbers, refuse_rows, translate
 from nhedge.files.contents import File, read_file
 from nhedge.files.readers import only_table, read_tables
 from nhedge.files.table import Table
+from nhedge.notices import Notice
 from nhedge.spec.interest import CurveFile
 
 _PUBLISHERS = (eiopa, bank_of_england, treasury)
@@ -29,17 +30,17 @@ def read_curve(setting: CurveFile, valuation_date: date | None = None) -> Intere
     file = read_file(setting.curve)
     quotes = _quotes(file, setting, valuation_date)
     table = quotes.table
-    warnings = [*table.warnings, *quotes.warnings, *_check_date(quotes, setting, valuation_date)]
+    notices = [*table.notices, *quotes.notices, *_check_date(quotes, setting, valuation_date)]
     maturities = _maturities(table, setting)
     numbers = read_numbers(table, [RATE], decimal=setting.decimal)[RATE]
     refuse_rows(table, RATE, np.isnan(numbers.values), "is not a rate. Correct or remove the row.")
-    conventions = settle(quotes, setting, maturities, numbers, warnings)
+    conventions = settle(quotes, setting, maturities, numbers, notices)
     values = numbers.values
     if conventions.unit == "percent":
         values = np.where(numbers.percent, values, values / 100)
     maturities, rates = _spot_curve(table, maturities, values, conventions)
     return Interest(
-        maturities, rates, file.checksum(), _described(quotes, conventions), tuple(warnings)
+        maturities, rates, file.checksum(), _described(quotes, conventions), tuple(notices)
     )
 
 
@@ -68,7 +69,7 @@ def _quotes(file: File, setting: CurveFile, valuation_date: date | None) -> Quot
     return (across if is_across else down).read(table, setting, valuation_date)
 
 
-def _check_date(quotes: Quotes, setting: CurveFile, valuation_date: date | None) -> list[str]:
+def _check_date(quotes: Quotes, setting: CurveFile, valuation_date: date | None) -> list[Notice]:
     if setting.date and setting.date != quotes.day:
         held = f"is the curve of {quotes.day}" if quotes.day else "has no dates to choose among"
         raise InputError(
@@ -76,8 +77,11 @@ def _check_date(quotes: Quotes, setting: CurveFile, valuation_date: date | None)
         )
     if valuation_date and not setting.date and quotes.day not in (None, valuation_date):
         return [
-            f"the curve is that of {quotes.day}, not of the valuation date. To confirm it, add "
-            f"date: {quotes.day}."
+            Notice(
+                "curve_of_another_date",
+                f"the curve is that of {quotes.day}, not of the valuation date. To confirm it, add "
+                f"date: {quotes.day}.",
+            )
         ]
     return []
 

@@ -36,8 +36,10 @@ def read(table: Table, setting: CurveFile, valuation_date: date | None) -> Quote
             "this sheet holds the volatility adjustment alone. Use sheet: RFR_spot_with_VA.",
             table.name,
         )
-    if "shock" in plain(table.sheet) and table.warnings:
-        raise InputError(table.warnings[0])  # its stored results are from before the month's rates
+    if "shock" in plain(table.sheet) and table.notices:
+        raise InputError(
+            table.notices[0].text
+        )  # its stored results are from before the month's rates
     when = _maturity_column(table) or 0
     names = {name: c for c, name in enumerate(table.header) if c > when and name}
     wanted = setting.columns.get("rate")

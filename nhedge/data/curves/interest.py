@@ -6,6 +6,7 @@ import numpy as np
 
 from nhedge.arrays import Floats
 from nhedge.files.contents import Checksum
+from nhedge.notices import Notice
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Interest:
     rates: Floats
     file: Checksum | None = None
     read_as: str = ""  # the file's conventions, and which of its curves this is
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
     @classmethod
     def flat(cls, rate: float) -> "Interest":

@@ -7,6 +7,7 @@ from datetime import date
 from nhedge.files.dates import MONTHS_IN_YEAR
 from nhedge.files.numbers import narrow, number_or_none
 from nhedge.files.table import Table
+from nhedge.notices import Notice
 from nhedge.spec.interest import Compounding, Kind, Unit
 
 MATURITY, RATE = 0, 1  # the columns of Quotes.table
@@ -28,7 +29,7 @@ class Quotes:
     label: str = ""  # which of the file's curves this is
     day: date | None = None
     is_across: bool = False  # so that no heading names the rates
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
 
 def years(text: str, in_months: bool = False) -> float | None:

@@ -7,6 +7,7 @@ from datetime import date
 from nhedge.data.curves import across
 from nhedge.data.curves.quotes import Publisher, Quotes, kinds_named, years
 from nhedge.files.table import Table, plain
+from nhedge.notices import Notice
 from nhedge.spec.interest import CurveFile
 
 TREASURY = Publisher("the US Treasury", "par", "semiannual", "percent")
@@ -27,6 +28,9 @@ def holds(table: Table) -> bool:
 def read(table: Table, setting: CurveFile, valuation_date: date | None) -> Quotes:
     quotes = across.read(table, setting, valuation_date, date_order="mdy")
     if "1yr" not in map(plain, table.header):
-        real = f"{table.name} starts at five years, as the Treasury's real yields do, not nominal."
-        quotes = replace(quotes, warnings=(real,))
+        real = Notice(
+            "real_curve",
+            f"{table.name} starts at five years, as the Treasury's real yields do, not nominal.",
+        )
+        quotes = replace(quotes, notices=(real,))
     return replace(quotes, publisher=TREASURY)

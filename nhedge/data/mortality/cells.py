@@ -18,6 +18,7 @@ from nhedge.files.columns import distinct, matching, read_numbers, refuse_rows
 from nhedge.files.headings import says_percent
 from nhedge.files.selection import select
 from nhedge.files.table import Table, plain
+from nhedge.notices import Notice
 
 _MISSING = ("", ".", "..", "na", "n/a", "#n/a", "nan", "null", "-", ":")
 _COUNTRIES = ("country", "countrycode", "geo", "popname", "cntry")
@@ -27,7 +28,7 @@ _BY_COHORT = r"\(cohort|cohort life table|by (year of birth|birth cohort)"
 def chosen_rows(table: Table, reading: Reading) -> Table:
     """The rows that `where` and `country` pick, as far as this table has their columns."""
     note_headings(table.header, reading)
-    reading.warnings.extend(table.warnings)
+    reading.notices.extend(table.notices)
     headings = list(map(plain, table.header))
     where = {name: values for name, values in reading.where.items() if plain(name) in headings}
     reading.met.update(("where", name) for name in where)
@@ -62,9 +63,12 @@ def described(table: Table, reading: Reading) -> tuple[str | None, str | None]:
     if social_security := re.search(r"_([MF])_(Hist|Alt\d)_TR", stem):
         sex = sex or {"M": "male", "F": "female"}[social_security[1]]
         if social_security[2] != "Hist":
-            reading.warnings.append(
-                f"{table.name} is a projection, with none of the randomness of real years. Use "
-                "the historical file, which has Hist in its name."
+            reading.notices.append(
+                Notice(
+                    "projection_as_history",
+                    f"{table.name} is a projection, with none of the randomness of real years. Use "
+                    "the historical file, which has Hist in its name.",
+                )
             )
     return next(filter(None, map(quantity_named, texts)), None), sex
 

@@ -16,6 +16,7 @@ from nhedge.errors import InputError, listed
 from nhedge.files.columns import distinct, matching, rewritten, translate
 from nhedge.files.numbers import number_or_none
 from nhedge.files.table import Table, plain
+from nhedge.notices import Notice
 
 _SDMX = {"TIME_PERIOD": "year", "OBS_VALUE": "value"}
 _DIMENSIONS = ("age", "sex", "geo", "unit", "indic_de", "icd10", "resid", "citizen", "c_birth")
@@ -142,7 +143,10 @@ def _warn_of_unknown_ages(table: Table, reading: Reading) -> None:
         codes, values * known
     )
     if large.any():
-        reading.warnings.append(
-            f"in {table.name}, over {_NOTABLE_SHARE:.1%} are of unknown age in "
-            f"{listed(sorted(np.array(names)[large]))}, and are left out of the rates."
+        reading.notices.append(
+            Notice(
+                "unknown_ages",
+                f"in {table.name}, over {_NOTABLE_SHARE:.1%} are of unknown age in "
+                f"{listed(sorted(np.array(names)[large]))}, and are left out of the rates.",
+            )
         )

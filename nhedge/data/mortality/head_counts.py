@@ -8,6 +8,7 @@ from nhedge.arrays import Floats
 from nhedge.data.mortality.reading import Reading
 from nhedge.data.mortality.series import Series
 from nhedge.errors import InputError
+from nhedge.notices import Notice
 
 
 def is_head_count(series: Series, reading: Reading) -> bool:
@@ -18,10 +19,13 @@ def as_exposure(counts: Series, other: Series, reading: Reading) -> tuple[Series
     """Central exposure, and the year, if any, whose closing count had to be estimated."""
     when = reading.population_date or counts.counted
     if when is None:
-        reading.warnings.append(
-            f"the population in {counts.file} is taken as the exposure, which is right for "
-            "mid-year counts. If they are for 1 January, as HMD's and Eurostat's are, add "
-            "population_date: january_1; if not, population_date: mid_year."
+        reading.notices.append(
+            Notice(
+                "population_as_exposure",
+                f"the population in {counts.file} is taken as the exposure, which is right for "
+                "mid-year counts. If they are for 1 January, as HMD's and Eurostat's are, add "
+                "population_date: january_1; if not, population_date: mid_year.",
+            )
         )
     if when != "january_1":
         reading.notes.append("Exposure is the population, taken as at mid-year")

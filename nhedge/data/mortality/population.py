@@ -13,6 +13,7 @@ from nhedge.data.mortality.reading import Reading
 from nhedge.data.mortality.series import Series
 from nhedge.data.mortality.sources import about, population_refused, read_source
 from nhedge.errors import InputError, counted, listed, quoted
+from nhedge.notices import Notice, Severity
 from nhedge.spec.populations import NamedFiles, Population
 from nhedge.spec.values import Span
 
@@ -30,8 +31,8 @@ _ENOUGH = (
 )
 
 
-def load_population(population: Population) -> tuple[Mortality, list[str]]:
-    """The population's data, and warnings about it."""
+def load_population(population: Population) -> tuple[Mortality, list[Notice]]:
+    """The population's data, and notices about it."""
     reading = Reading.of(population)
     contents = read_source(population.source, reading)
     series = for_sex(contents.series, population.sex)
@@ -65,17 +66,26 @@ def load_population(population: Population) -> tuple[Mortality, list[str]]:
     with about("source"):
         check_shape(data, first, second, alone=len(used) == 1)
     _check_coverage(data)
-    warnings = list(dict.fromkeys(reading.warnings))
+    notices = list(dict.fromkeys(reading.notices))
     if len(outside := np.setdiff1d(excluded, chosen)):
-        warnings.append(f"exclude_years names {listed(outside)}, outside its years anyway.")
-    if estimated and estimated in years:
-        warnings.append(
-            f"{second.file} lacks 1 January {estimated + 1}, so that count is estimated from the "
-            f"last one and the deaths in {estimated}, with no migration."
+        notices.append(
+            Notice(
+                "excluded_years_outside",
+                f"exclude_years names {listed(outside)}, outside its years anyway.",
+                Severity.NOTE,
+            )
         )
-    warnings += _doubts(first, second, by_heads)
-    warnings += _gaps(data, derived=set(values) == {"deaths", "rates"})
-    return replace(data, notes=tuple(dict.fromkeys(reading.notes))), warnings
+    if estimated and estimated in years:
+        notices.append(
+            Notice(
+                "head_count_estimated",
+                f"{second.file} lacks 1 January {estimated + 1}, so that count is estimated from "
+                f"the last one and the deaths in {estimated}, with no migration.",
+            )
+        )
+    notices += _doubts(first, second, by_heads)
+    notices += _gaps(data, derived=set(values) == {"deaths", "rates"})
+    return replace(data, notes=tuple(dict.fromkeys(reading.notes))), notices
 
 
 def for_sex(series: list[Series], sex: str | None) -> list[Series]:
@@ -165,20 +175,26 @@ def _counts(values: dict[str | None, Floats]) -> tuple[Floats, Floats]:
     return np.where(known, deaths, 0.0), np.where(known, exposures, 0.0)
 
 
-def _doubts(first: Series, second: Series, by_heads: bool) -> list[str]:
-    warnings = []
+def _doubts(first: Series, second: Series, by_heads: bool) -> list[Notice]:
+    notices = []
     if first.spans() != second.spans() and not by_heads:
-        warnings.append(
-            f"{_spans(first, second)}. Both cover the chosen range, but they may be from "
-            "different releases."
+        notices.append(
+            Notice(
+                "files_of_different_spans",
+                f"{_spans(first, second)}. Both cover the chosen range, but they may be from "
+                "different releases.",
+            )
         )
     has_rates = "rates" in (first.quantity, second.quantity)  # and so was tested against the other
     if bool(first.country) != bool(second.country) and not has_rates:
-        warnings.append(
-            f"only one of {first.file} and {second.file} has a title, so nothing shows that they "
-            "are of one country. Check that they are."
+        notices.append(
+            Notice(
+                "untitled_file",
+                f"only one of {first.file} and {second.file} has a title, so nothing shows that "
+                f"they are of one country. Check that they are.",
+            )
         )
-    return warnings
+    return notices
 
 
 def _check_coverage(data: Mortality) -> None:
@@ -197,7 +213,7 @@ def _check_coverage(data: Mortality) -> None:
         )
 
 
-def _gaps(data: Mortality, derived: bool) -> list[str]:
+def _gaps(data: Mortality, derived: bool) -> list[Notice]:
     unknown = data.exposures == 0
     zero = (data.deaths == 0) & ~unknown
     if not (unknown | zero).any():
@@ -205,7 +221,11 @@ def _gaps(data: Mortality, derived: bool) -> list[str]:
     ages = data.ages[(unknown | zero).any(axis=1)]
     why = " (exposure cannot be recovered from a rate of zero)" if derived else ""
     return [
-        f"at ages {ages[0]}-{ages[-1]}, "
-        f"fits give no weight to {counted(int(unknown.sum()), 'cell')} with no exposure or no "
-        f"value{why}, and the usual weight to {zero.sum():,} with no deaths."
+        Notice(
+            "empty_cells",
+            f"at ages {ages[0]}-{ages[-1]}, "
+            f"fits give no weight to {counted(int(unknown.sum()), 'cell')} with no exposure or no "
+            f"value{why}, and the usual weight to {zero.sum():,} with no deaths.",
+            Severity.NOTE,
+        )
     ]

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from nhedge.errors import InputError, Key, quoted, suggest
+from nhedge.notices import Notice
 from nhedge.spec.populations import Population
 
 
@@ -20,7 +21,7 @@ class Reading:
     population_date: str | None = None
 
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     headings: list[str] = field(default_factory=list)  # of every table so far
     met: set[Key] = field(default_factory=set)  # the keys that some file has answered to
 

@@ -11,6 +11,7 @@ from nhedge.data.mortality.series import Series
 from nhedge.errors import InputError, counted, listed, quoted
 from nhedge.files.columns import distinct, matching, rewritten
 from nhedge.files.table import Table, plain
+from nhedge.notices import Notice
 
 _HEADINGS = {
     "singleyearages": "age",
@@ -76,7 +77,9 @@ def _sex(query: list[str], reading: Reading) -> str | None:
     if limits:
         reading.notes.append(f"Query: {'; '.join(limits)}")
     if some := [line for line in limits if re.search(_SOME_DEATHS, line.partition(":")[0])]:
-        reading.warnings.append(f"the query counts only some deaths: {quoted(some[0])}.")
+        reading.notices.append(
+            Notice("only_some_deaths", f"the query counts only some deaths: {quoted(some[0])}.")
+        )
     for name, _, value in (line.partition(":") for line in query):
         if name in ("Sex", "Gender"):
             return labels.sex(value) or "total"
@@ -90,9 +93,16 @@ def _whole_years(table: Table, reading: Reading) -> Table:
     partial = matching(years, lambda text: "partial" in text)
     for text in distinct(years)[0]:
         if "partial" in text and not partial.all():
-            reading.warnings.append(f"{text} is left out: it has only part of a year's deaths.")
+            reading.notices.append(
+                Notice(
+                    "part_year_left_out",
+                    f"{text} is left out: it has only part of a year's deaths.",
+                )
+            )
         elif "provisional" in text:
-            reading.warnings.append(f"{text} may lack deaths that are reported late.")
+            reading.notices.append(
+                Notice("provisional_year", f"{text} may lack deaths that are reported late.")
+            )
     table = table.with_column(column, rewritten(years, lambda text: text.partition(" (")[0]))
     return table if partial.all() else table.keep(~partial)
 
@@ -102,10 +112,13 @@ def _blanked(table: Table, reading: Reading) -> Table:
     hidden = matching(deaths, lambda text: text == "Suppressed")
     hidden &= matching(ages, lambda text: labels.age(text) is not None)
     if hidden.any():
-        reading.warnings.append(
-            f"{counted(int(hidden.sum()), 'count')} of deaths under 10, at "
-            f"{listed(distinct(ages.filter(hidden))[0], 4)}, are suppressed and carry no weight. "
-            "That overstates mortality at those ages."
+        reading.notices.append(
+            Notice(
+                "suppressed_counts",
+                f"{counted(int(hidden.sum()), 'count')} of deaths under 10, at "
+                f"{listed(distinct(ages.filter(hidden))[0], 4)}, are suppressed and carry no "
+                f"weight. That overstates mortality at those ages.",
+            )
         )
     for column in map(table.header.index, ("deaths", "population")):
         cells = rewritten(table.columns[column], lambda text: "" if text in _NO_FIGURE else text)

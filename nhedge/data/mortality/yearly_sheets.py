@@ -14,6 +14,7 @@ from nhedge.data.mortality.reading import Reading
 from nhedge.data.mortality.series import Series
 from nhedge.errors import InputError
 from nhedge.files.table import Table
+from nhedge.notices import Notice
 
 
 def fits(cells: Sequence[str], reading: Reading) -> bool:
@@ -42,9 +43,12 @@ def read(tables: list[Table], reading: Reading) -> list[Series]:
             if series.quantity != "lived" or "L" in series.heading:  # lx is not years lived
                 sheets.setdefault((series.quantity, series.sex), []).append(series)
     if widest > 1:
-        reading.warnings.append(
-            f"each sheet averages {widest} years, and is taken as the middle one. Such averages "
-            "understate volatility, and so the risk. Use single years if you can."
+        reading.notices.append(
+            Notice(
+                "averaged_years",
+                f"each sheet averages {widest} years, and is taken as the middle one. Such "
+                f"averages understate volatility, and so the risk. Use single years if you can.",
+            )
         )
     return [_side_by_side(parts) for parts in sheets.values()]
 

@@ -12,14 +12,16 @@ from nhedge.data.policies.faults import Faults
 from nhedge.errors import InputError
 from nhedge.files.contents import Checksum
 from nhedge.files.dates import age_on
+from nhedge.notices import Notice
 from nhedge.spec.policy_cells import POPULATIONS, Choice, Day
 from nhedge.spec.policy_fields import CELLS, FIELDS, Terms
 
 NO_VALUATION_DATE = "dates need a valuation date. Add one, as valuation_date: 2024-12-31."
-UNSTATED_AGE_BASIS = (
+UNSTATED_AGE_BASIS = Notice(
+    "age_basis_unstated",
     "dates of birth are taken at the last birthday, so lives are half a year too young on "
     "average, which overstates annuities by about 2%. Set age_basis: exact, or state the basis "
-    "of your table."
+    "of your table.",
 )
 
 
@@ -101,7 +103,7 @@ class Policies:
     faults: Faults
     labels: dict[str, Any]  # what tells the user which policy is which
     files: tuple[Checksum, ...] = ()
-    warnings: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # how a file was understood
 
     def __getitem__(self, name: str) -> Floats:

@@ -11,6 +11,7 @@ from nhedge.data.policies.headings import CURRENCIES, OTHER_UNITS, SPELLINGS, mi
 from nhedge.errors import closest, quoted
 from nhedge.files.headings import Headings, bare
 from nhedge.files.table import Table, plain
+from nhedge.notices import Notice
 from nhedge.spec.policy_cells import PRODUCT_NAMES
 from nhedge.spec.policy_fields import CELLS, FIELDS, SCALABLE
 from nhedge.spec.portfolios import PolicyFile
@@ -48,14 +49,18 @@ def doubts(
     portfolio: PolicyFile,
     policies: Policies,
     setting: Setting,
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     """`unreadable` gives, by column, the field that it could not be read as and why."""
     if setting.age_basis is None and (
         "second_born" in found or ("born" in found and "age" not in found)
     ):
         yield UNSTATED_AGE_BASIS
-    yield from _maybe_misread(table, found, portfolio, policies)
-    yield from (f"{mixed}." for mixed in mixed_columns(table, found, portfolio, _STATUSES))
+    for doubt in _maybe_misread(table, found, portfolio, policies):
+        yield Notice("column_in_doubt", doubt)
+    yield from (
+        Notice("mixed_rows", f"{mixed}.")
+        for mixed in mixed_columns(table, found, portfolio, _STATUSES)
+    )
     one_life = any(name in ("second_age", "second_born") for name, _ in unreadable.values())
     one_life &= not {"second_age", "second_born"} & set(found)
     for column, (name, why) in unreadable.items():
@@ -63,9 +68,12 @@ def doubts(
         if not (one_life and FIELDS[name].two_lives):
             lost = "with one life" if one_life and name.startswith("second_") else "without it"
             yield (
-                f"the column {quoted(table.header[column])} is ignored, "
-                f"as it cannot be read as {name}: {why} As it stands, every policy is valued "
-                f"{lost}. If it is something else, add ignore: [{heading}]."
+                Notice(
+                    "column_unreadable",
+                    f"the column {quoted(table.header[column])} is ignored, "
+                    f"as it cannot be read as {name}: {why} As it stands, every policy is valued "
+                    f"{lost}. If it is something else, add ignore: [{heading}].",
+                )
             )
     yield from _unread(table, found, set(unreadable), portfolio)
 
@@ -120,7 +128,7 @@ def _maybe_misread(
 
 def _unread(
     table: Table, found: Mapping[str, int], explained: set[int], portfolio: PolicyFile
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     on_purpose = {plain(heading) for heading in (*portfolio.where, *(portfolio.ignore or ()))}
     on_purpose |= set(CURRENCIES)
     declined = Headings({n: SPELLINGS[n] for n, h in portfolio.columns.items() if h is None}, {})
@@ -140,7 +148,11 @@ def _unread(
             continue
         if not heading:
             yield (
-                f"column {column + 1} is ignored, as it has no heading. Give it one, or remove it."
+                Notice(
+                    "column_ignored",
+                    f"column {column + 1} is ignored, as it has no heading. Give it one, or remove "
+                    f"it.",
+                )
             )
         elif name := _suggestion(heading, free):
             units = ""
@@ -148,17 +160,23 @@ def _unread(
                 factor = "12" if CELLS[name] == CELLS["amount"] else "1/12"
                 units = f" and its factor, such as multiply: {{{name}: {factor}}}"
             yield (
-                f"the column {quoted(heading)} is ignored. If it is the {name}, add columns: "
-                f"{{{name}: {_yaml(heading)}}}{units}; if not, ignore: [{_yaml(heading)}]."
+                Notice(
+                    "column_ignored",
+                    f"the column {quoted(heading)} is ignored. If it is the {name}, add columns: "
+                    f"{{{name}: {_yaml(heading)}}}{units}; if not, ignore: [{_yaml(heading)}].",
+                )
             )
         else:
             unknown.append(heading)
     if unknown:
         subject = "the column {} is" if len(unknown) == 1 else "the columns {} are"
         yield (
-            f"{subject.format(', '.join(map(quoted, unknown)))} ignored. Name under columns any "
-            "that changes a value, and list the rest, as in "
-            f"ignore: [{', '.join(map(_yaml, unknown))}]."
+            Notice(
+                "column_ignored",
+                f"{subject.format(', '.join(map(quoted, unknown)))} ignored. Name under columns "
+                f"any that changes a value, and list the rest, as in "
+                f"ignore: [{', '.join(map(_yaml, unknown))}].",
+            )
         )
 
 

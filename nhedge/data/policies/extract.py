@@ -36,10 +36,10 @@ def from_file(
     layout = find_layout(table, portfolio)
     check_headings(table, layout.found, portfolio)
     notes: list[str] = []
-    warnings = list(table.warnings)
-    table = without_totals(table, layout.found, portfolio.decimal, notes, warnings)
+    notices = list(table.notices)
+    table = without_totals(table, layout.found, portfolio.decimal, notes, notices)
     table = select(table, portfolio.where, notes)
-    extract = Extract(table, portfolio, setting, file.checksum(), notes, warnings)
+    extract = Extract(table, portfolio, setting, file.checksum(), notes, notices)
 
     unreadable: dict[int, tuple[str, str]] = {}
     first_error = None
@@ -59,7 +59,7 @@ def from_file(
             unreadable |= {layout.found[n]: (n, _why(p, table)) for n, p in blamed.items()}
             layout = layout.without(blamed)
         else:
-            policies.warnings.extend(
+            policies.notices.extend(
                 doubts(table, attempt.found, unreadable, portfolio, policies, setting)
             )
             return policies, compiled

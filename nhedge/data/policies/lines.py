@@ -52,7 +52,7 @@ def from_lines(lines: Sequence[Line], setting: Setting) -> Policies:
     faults = Faults(len(line_of), locate)
     policies = Policies(columns, patterns.table(), faults, labels, tuple(dict.fromkeys(files)))
     if setting.age_basis is None and any(line.born or line.second_born for line in lines):
-        policies.warnings.append(UNSTATED_AGE_BASIS)
+        policies.notices.append(UNSTATED_AGE_BASIS)
     assign_populations(policies, setting.sexes)
     return policies
 

@@ -17,6 +17,7 @@ from nhedge.errors import InputError, Problem, listed, quoted
 from nhedge.files.columns import Numbers, translate
 from nhedge.files.contents import Checksum
 from nhedge.files.table import Table, is_total
+from nhedge.notices import Notice
 from nhedge.spec.policy_cells import PRODUCT_NAMES, Day
 from nhedge.spec.policy_fields import CELLS, FIELDS
 from nhedge.spec.portfolios import PolicyFile
@@ -29,7 +30,7 @@ class Extract:
     setting: Setting
     file: Checksum
     notes: list[str]
-    warnings: list[str]
+    notices: list[Notice]
 
 
 class Reading:
@@ -62,7 +63,7 @@ class Reading:
             self.faults,
             labels,
             (extract.file,),
-            list(extract.warnings),
+            list(extract.notices),
             [*self._notes(), *extract.notes],
         )
         self._check_present(policies)

@@ -8,6 +8,7 @@ from nhedge.errors import listed
 from nhedge.files.columns import read_numbers
 from nhedge.files.numbers import number_or_none
 from nhedge.files.table import Table, is_total
+from nhedge.notices import Notice
 from nhedge.spec.sections import OLDEST
 
 
@@ -16,7 +17,7 @@ def without_totals(
     found: Mapping[str, int],
     decimal: str | None,
     notes: list[str],
-    warnings: list[str],
+    notices: list[Notice],
 ) -> Table:
     """Drop the totals at the foot. A row that describes a life is never one, whatever it says."""
     count = end = len(table.rows)
@@ -51,9 +52,12 @@ def without_totals(
         adds_up = bool(abs(stated - above) <= rounding)
         end -= unproven and adds_up
         if end < count and stated > 0 and not adds_up and "weight" not in found:
-            warnings.append(
-                f"the total in row {table.rows[-1]} is {stated:,.2f}, but the amounts above it "
-                f"add to {above:,.2f}. Check that no row is missing."
+            notices.append(
+                Notice(
+                    "total_disagrees",
+                    f"the total in row {table.rows[-1]} is {stated:,.2f}, but the amounts above it "
+                    f"add to {above:,.2f}. Check that no row is missing.",
+                )
             )
     if end < count:
         notes.append(f"Not counted, as totals: row {listed(table.rows[end:])}")

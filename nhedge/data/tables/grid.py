@@ -9,6 +9,7 @@ import numpy as np
 
 from nhedge.arrays import Floats, Ints
 from nhedge.errors import InputError, counted, listed, quoted
+from nhedge.notices import Notice
 
 Axis = Literal["duration", "year"] | None
 ULTIMATE = 999  # the duration of a column that is headed so
@@ -24,7 +25,7 @@ class Grid:
     labels: Ints  # of the columns; durations count from 0
     values: Floats  # [age, column]; NaN where a cell is empty
     improves: bool | None = None  # whether the file says that it is an improvement scale
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
 
 def make_grid(

@@ -6,6 +6,7 @@ import numpy as np
 
 from nhedge.arrays import Floats, Ints
 from nhedge.files.contents import Checksum
+from nhedge.notices import Notice
 
 AGES = 131  # rows of every table, from age 0
 
@@ -20,7 +21,7 @@ class MortalityTable:
 
     rates: Floats
     file: Checksum
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     first_year: int | None = None
     title: str = ""
 
@@ -49,7 +50,7 @@ class Scale:
     rates: Floats
     first_year: int = 0
     file: Checksum | None = None
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
     @classmethod
     def flat(cls, rate: float) -> "Scale":

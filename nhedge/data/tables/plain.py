@@ -74,7 +74,7 @@ def read_plain(file: File, setting: ScaleFile, every_cell: bool) -> Grid:
         values = np.where(numbers.percent, numbers.values, numbers.values / _unit(table, column))
         cells += np.column_stack([ages, columns[column], values])[~np.isnan(values)].tolist()
     title = f"{table.title} {setting.columns.get('q', '')}".strip()
-    return replace(make_grid(table.name, title, cells, axis), warnings=tuple(table.warnings))
+    return replace(make_grid(table.name, title, cells, axis), notices=tuple(table.notices))
 
 
 def _labels(table: Table, column: int, what: str) -> Floats:

@@ -49,10 +49,10 @@ def read_mortality_table(setting: MortalityTableFile) -> MortalityTable:
     for each in grids[first : position + 1]:
         _check_probabilities(each)
     if grid.axis == "year":
-        table = MortalityTable(_by_age(grid), file.checksum(), grid.warnings, int(grid.labels[0]))
+        table = MortalityTable(_by_age(grid), file.checksum(), grid.notices, int(grid.labels[0]))
     else:
         rates = _select_and_ultimate(grids[first : position + 1], setting.select_by)
-        table = MortalityTable(rates, file.checksum(), grid.warnings)
+        table = MortalityTable(rates, file.checksum(), grid.notices)
     held = table.rates[: table.last_age + 1, -1 if table.select_years else slice(None)]
     known = ~np.isnan(held.reshape(len(held), -1)).any(axis=1)
     if len(gaps := np.flatnonzero(~known & (np.cumsum(known) > 0))):
@@ -112,4 +112,4 @@ def read_scale(setting: ScaleFile) -> Scale:
             f"{what} at age {age} is not a year's improvement. Write 1.5% or 0.015.", grid.place
         )
     rates = grid.values[np.clip(np.arange(AGES) - grid.ages[0], 0, len(grid.ages) - 1)]
-    return Scale(rates, int(grid.labels[0]) if grid.axis else 0, file.checksum(), grid.warnings)
+    return Scale(rates, int(grid.labels[0]) if grid.axis else 0, file.checksum(), grid.notices)

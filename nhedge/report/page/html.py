@@ -8,10 +8,10 @@ from typing import Any
 
 import jinja2
 
+from nhedge.notices import most_pressing
 from nhedge.report.figures.request import FigureRequest
 from nhedge.report.formatting import CAUSE_WORDS, generator_name, level
 from nhedge.report.sentences.answer import answers
-from nhedge.report.sentences.cautions import decisive
 from nhedge.report.sentences.reasons import reasons
 from nhedge.report.sentences.verdicts import verdicts
 from nhedge.report.tables.provenance import assumptions
@@ -44,7 +44,7 @@ def to_html(
     return templates.get_template("report.html").render(
         results=results,
         answers=found,
-        decisive=decisive(results.warnings),
+        decisive=most_pressing(results.notices),
         first_warnings=FIRST_WARNINGS,
         reasons=[sentence for answer in found for sentence in reasons(answer.hedge, results)],
         why_tables=[table for table in why_tables if table.rows],

@@ -10,8 +10,8 @@ from nhedge.data.mortality.dataset import Mortality
 from nhedge.report.formatting import generator_name
 from nhedge.report.tables.table import Table
 from nhedge.spec.policy_cells import PRODUCT_NAMES
-from nhedge.value.central import HEADINGS
-from nhedge.value.weights import WeightedBook
+from nhedge.value.analytic.central import HEADINGS
+from nhedge.value.cash_flows.weights import WeightedBook
 
 
 def book_totals(

@@ -28,8 +28,8 @@ def life_tables(
     """A period table for each coming year, and a cohort table for each fitted age today."""
     central, first, last = (
         population.central,
-        population.surface.first_age,
-        population.surface.last_age,
+        population.fitted_ages.first_age,
+        population.fitted_ages.last_age,
     )
     if central is None or last < MIN_LAST_AGE:
         return {}

@@ -133,8 +133,8 @@ def test_refusals(text, content, keys, message):
     ],
 )
 def test_a_doubt_is_a_warning_until_confirmed(text, content, advice):
-    assert advice in read(text(content)).warnings[0]
-    assert read(text(content), advice).warnings == ()
+    assert advice in read(text(content)).notices[0].text
+    assert read(text(content), advice).notices == ()
 
 
 def test_treasury(text):
@@ -162,7 +162,7 @@ def test_bank_of_england(book):
         }
     )
     assert price(read(path), 2) == pytest.approx(exp(-0.08))
-    assert "only the short end" in read(path, "sheet: '3. spot, short end'").warnings[0]
+    assert "only the short end" in read(path, "sheet: '3. spot, short end'").notices[0].text
     with pytest.raises(InputError, match=r"instantaneous forward rates.* Remove the key sheet"):
         read(path, "sheet: 2. fwd curve")
 
@@ -180,8 +180,8 @@ def test_eiopa(book):
     path = book({"RFR_spot_no_VA": sheet(0.02), "RFR_spot_with_VA": sheet(0.03), "VA": sheet(0.01)})
     keys = "sheet: RFR_spot_with_VA, columns: {rate: Norway}"
     assert price(read(path, keys), 3) == pytest.approx(1.06**-3)
-    assert read(path, keys, date(2024, 12, 31)).warnings == ()
-    assert "that of 2024-12-31" in read(path, keys, date(2025, 12, 31)).warnings[0]
+    assert read(path, keys, date(2024, 12, 31)).notices == ()
+    assert "that of 2024-12-31" in read(path, keys, date(2025, 12, 31)).notices[0].text
     for keys, message in [
         ("", "several sheets"),
         ("sheet: RFR_spot_no_VA", "a curve for each country"),

@@ -148,7 +148,7 @@ def test_social_securitys_other_files(tmp_path):
         return save_life_table(tmp_path, "q(x)", name=name, title="Life table\nFemales\n")
 
     assert load(named("PerLifeTables_F_Hist_TR2024.csv"))[0].sex == "female"
-    assert "is a projection" in load(named("PerLifeTables_F_Alt2_TR2024.csv"))[1][0]
+    assert "is a projection" in load(named("PerLifeTables_F_Alt2_TR2024.csv"))[1][0].text
     with pytest.raises(InputError, match="by birth cohort"):
         load(named("CohLifeTables_F_Alt2_TR2024.csv"))
 

@@ -108,7 +108,7 @@ def test_missing_values_carry_no_weight(tmp_path):
         Population(**write_hmd(tmp_path, replace(DATA, deaths=deaths)))
     )
     assert (data.deaths[5, 5], data.exposures[5, 5]) == (0, 0)
-    assert "no weight to 1 cell with no exposure or no value" in warnings[0]
+    assert "no weight to 1 cell with no exposure or no value" in warnings[0].text
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from nhedge.errors import InputError
+from nhedge.notices import texts
 from tests.data.mortality.made_up import (
     AGES,
     SPAN,
@@ -40,7 +41,7 @@ def test_ons(tmp_path, repeats_ages):
     for sex in "MF":
         data, warnings = load(tmp_path / "nlt.xlsx", f"sex: {sex}")
         assert_life_table(data, sex)
-        assert (data.years[0], "understate volatility" in warnings[0]) == (2000, True)
+        assert (data.years[0], "understate volatility" in warnings[0].text) == (2000, True)
 
 
 def eurostat_rows(function, years):
@@ -95,7 +96,7 @@ def test_a_last_january_that_is_missing_is_estimated_aloud(tmp_path):
     data, warnings = load(source, "sex: male, country: HU")
     closing = on_1_january(2003, 64) - (deaths(2003, 64) + deaths(2003, 65)) / 2
     assert data.exposures[5, -1] == pytest.approx((on_1_january(2003, 65) + closing) / 2)
-    assert "lacks 1 January 2004" in warnings[0]
+    assert "lacks 1 January 2004" in warnings[0].text
 
 
 def test_wonder(tmp_path):
@@ -115,7 +116,7 @@ def test_wonder(tmp_path):
     assert_counts(data)
     assert data.sex == "male"
     for words, warning in zip(
-        ("part of a year", "suppressed", "some deaths"), warnings, strict=True
+        ("part of a year", "suppressed", "some deaths"), texts(warnings), strict=True
     ):
         assert words in warning
 

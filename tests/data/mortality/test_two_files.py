@@ -49,7 +49,7 @@ def test_a_population_stands_for_exposure_only_when_the_spec_says_so(tmp_path):
         load(source)
     data, warnings = load(source, "columns: {exposure: population}")
     assert data.exposures == pytest.approx(grid(on_1_january))
-    assert "population_date: january_1" in warnings[0]
+    assert "population_date: january_1" in warnings[0].text
     data, warnings = load(source, "columns: {exposure: population}, population_date: january_1")
     assert_counts(data)
     assert warnings == []

@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 
 from nhedge.errors import InputError
+from nhedge.notices import texts
 from tests.support import US_MALE, best_estimates, prepare
 
 BOTH = {"men": US_MALE, "women": US_MALE | {"sex": "female"}}
@@ -59,7 +60,7 @@ def read(tmp_path, text, encoding="utf-8", **options):
 def test_a_file_and_the_same_lines_compile_alike(tmp_path, text, encoding):
     found = read(tmp_path, text, encoding)
     assert np.array_equal(found.books["b"].single, inputs(tmp_path, LINES).books["b"].single)
-    assert not found.warnings
+    assert not texts(found.notices)
 
 
 def workbook(tmp_path, **sheets):
@@ -142,7 +143,7 @@ def test_day_and_month_are_never_guessed(tmp_path):
     ],
 )
 def test_what_may_be_misread_draws_a_warning(tmp_path, text, words):
-    (warning,) = read(tmp_path, text).warnings
+    (warning,) = texts(read(tmp_path, text).notices)
     assert words in warning
 
 
@@ -223,7 +224,7 @@ def test_rows_that_would_mislead(tmp_path, rows, message):
 )
 def test_headings_that_often_mean_something_else(tmp_path, headings, cells, words):
     found = read(tmp_path, f"Product,Sex,Age,Amount,{headings}\nTerm,M,45,1,{cells}")
-    assert words in found.warnings[0]
+    assert words in texts(found.notices)[0]
 
 
 def test_a_varied_book_is_the_sum_of_its_policies(tmp_path):

@@ -3,6 +3,7 @@
 import pytest
 
 from nhedge import InputError
+from nhedge.notices import texts
 from tests.support import best_estimates, prepare, sult
 
 ANNUITY = {"product": "annuity", "age": 75, "amount": 1000}
@@ -38,12 +39,12 @@ def test_an_original_term_is_aged(tmp_path, original, remaining):
 
 def test_a_term_that_may_count_from_issue_is_questioned(tmp_path):
     text = "product,age,amount,duration,Guarantee period\nannuity,75,1000,4,10"
-    (warning,) = extract(tmp_path, text).warnings
+    (warning,) = texts(extract(tmp_path, text).notices)
     assert "columns: {original_guarantee: Guarantee period}" in warning
     for field in ("guarantee", "original_guarantee"):
-        assert not extract(tmp_path, text, columns={field: "Guarantee period"}).warnings
+        assert not texts(extract(tmp_path, text, columns={field: "Guarantee period"}).notices)
     text = "product,age,amount,term,premium,duration,Premium term\nterm,50,1000,15,5,10,15"
-    assert "original_premium_term: Premium term" in extract(tmp_path, text).warnings[0]
+    assert "original_premium_term: Premium term" in extract(tmp_path, text).notices[0].text
 
 
 def test_extra_mortality_is_not_read_as_the_whole(tmp_path):
@@ -55,6 +56,8 @@ def test_extra_mortality_is_not_read_as_the_whole(tmp_path):
 
 def test_one_bad_spouse_gives_one_warning_that_says_what_is_lost(tmp_path):
     rows = "annuity,75,1,72,50%\nannuity,75,1,7x,50%"
-    (warning,) = extract(tmp_path, f"product,age,amount,Spouse age,Reversion\n{rows}").warnings
+    (warning,) = texts(
+        extract(tmp_path, f"product,age,amount,Spouse age,Reversion\n{rows}").notices
+    )
     assert "row 3" in warning
     assert "every policy is valued with one life" in warning

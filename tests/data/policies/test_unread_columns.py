@@ -10,6 +10,7 @@ import yaml
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from nhedge.errors import InputError
+from nhedge.notices import texts
 from tests.support import US_MALE, best_estimates, prepare, sult, write_spec
 
 BASE = {"product": "term", "age": 50, "amount": 1000, "term": 10}
@@ -25,7 +26,7 @@ def read(tmp_path):
             "\n".join(";".join(map(str, r)) for r in (cells, cells.values()))
         )
         book, settings = {"file": "b.csv"} | options, {"valuation_date": "2018-12-31"}
-        warnings = prepare(tmp_path, portfolios={"b": book}, **settings)[0].warnings
+        warnings = texts(prepare(tmp_path, portfolios={"b": book}, **settings)[0].notices)
         return best_estimates(tmp_path, book, **settings)[0], warnings
 
     return of

@@ -3,6 +3,7 @@
 import pytest
 
 from nhedge import InputError
+from nhedge.notices import texts
 from tests.support import prepare, sult, sult_q, write_spec
 
 
@@ -19,7 +20,7 @@ def test_a_scale_with_an_empty_edge_is_not_filled_in(tmp_path):
 def test_a_table_for_the_other_sex(tmp_path, title, doubted):
     settings, table = sult(tmp_path), tmp_path / "sult.csv"
     table.write_text(f"{title}\n{table.read_text()}")
-    warnings = prepare(tmp_path, **settings)[0].warnings
+    warnings = texts(prepare(tmp_path, **settings)[0].notices)
     assert any("its sex is male" in warning for warning in warnings) == doubted
 
 

@@ -1,0 +1,76 @@
+"""What `fit` and `backtest` find, and how it is written."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from nhedge.arrays import Floats
+from nhedge.data.mortality.dataset import Mortality
+from nhedge.evaluate.results import DataUsed, LifeExpectancy
+from nhedge.fit.history import History
+from nhedge.fit.parameters import Fitted
+from nhedge.notices import Notice, notices_as_json
+from nhedge.pipeline.publish import Publisher
+from nhedge.report.figures.request import FigureRequest
+from nhedge.report.tables.csv_file import Row, to_csv
+from nhedge.simulate.fitted_paths import scenarios_of
+from nhedge.simulate.scenarios import Scenarios
+from nhedge.spec import Spec
+from nhedge.store import formats
+from nhedge.store.folder import Folder
+from nhedge.store.names import file_stem
+
+
+@dataclass
+class Findings:
+    """`tables` become CSV files. The first is also the JSON, under its own name."""
+
+    command: str
+    name: str
+    data: list[DataUsed]
+    notices: list[Notice]
+    tables: dict[str, list[Row]]
+    requests: list[FigureRequest] = field(default_factory=list)
+    life_expectancy: list[LifeExpectancy] = field(default_factory=list)
+    stems: set[str] = field(default_factory=set)
+
+    def add_figure(self, label: str, figure: str, *arguments: Any) -> None:
+        stem = file_stem(f"{self.command}_{label}_{figure}", self.stems)
+        self.requests.append(FigureRequest(stem, f"models.{figure}", arguments))
+
+    def to_json(self) -> str:
+        key, rows = next(iter(self.tables.items()))
+        data = list(map(asdict, self.data))
+        whole = {"format": formats.RESULTS, "name": self.name, key: rows, "data": data}
+        if self.life_expectancy:
+            whole["life_expectancy"] = list(map(asdict, self.life_expectancy))
+        return json.dumps(whole | notices_as_json(self.notices), indent=2, allow_nan=False)
+
+    def write(self, folder: Folder, publisher: Publisher | None) -> None:
+        with folder.replacing(self.command) as stages:
+            stage = stages[self.command]
+            (stage / f"{self.command}.json").write_text(self.to_json() + "\n", encoding="utf-8")
+            for name, rows in self.tables.items():
+                if rows:
+                    (stage / f"{name}.csv").write_bytes(to_csv(rows))
+            if publisher:
+                publisher.figures(self.requests, stage)
+
+
+def unscaled_scenarios(spec: Spec, name: str, generator: Fitted, history: History) -> Scenarios:
+    """From the jump-off year and without `scale`, so that they compare with the data."""
+    return scenarios_of(name, generator, history, generator.start_year + 1, spec.seed, spec.paths)
+
+
+def first_with_each_dataset(history: History) -> set[str]:
+    return set({dataset: name for name, dataset in reversed(history.dataset_of.items())}.values())
+
+
+def add_fan(
+    found: Findings, scenarios: Scenarios, population: str, data: Mortality, bands: Floats
+) -> None:
+    kind = "Projection" if found.command == "fit" else "Backtest"
+    title = f"{kind} of {scenarios.name} for {population}"
+    found.add_figure(
+        f"{scenarios.name}_{population}", "fan", title, data, scenarios.first_year, bands
+    )

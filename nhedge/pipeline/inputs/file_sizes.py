@@ -1,0 +1,91 @@
+"""Refusing a file that cannot fit in memory, before it is read. The estimates err low."""
+
+import gzip
+import zlib
+from contextlib import suppress
+from pathlib import Path
+from zipfile import BadZipFile, ZipFile
+
+from nhedge.errors import InputError, under
+from nhedge.files.contents import MAX_FILE_BYTES, read_file
+from nhedge.machine import SMALL, Memory
+from nhedge.spec import Spec
+from nhedge.spec.portfolios import PolicyFile
+
+# Bytes at the peak of reading: a little under the least that was measured on files of 2 to 13
+# columns and over a million rows, or 240,000 in a workbook.
+DECODING = 4.5  # for each byte of text
+PARSED = 3  # for each byte of text, beside what follows for each row
+POLICY_ROW, SCENARIO_ROW = 190, 140
+WORKBOOK = 4  # for each byte of a sheet's XML
+_SAMPLE = 2**16
+
+
+def check_policy_files(spec: Spec, memory: Memory | None = None) -> None:
+    memory = memory or Memory()
+    for name, portfolio in spec.portfolios.items():
+        if isinstance(portfolio, PolicyFile):
+            row = 0 if portfolio.where else POLICY_ROW  # few rows may be left
+            need = _to_read(portfolio.file, row, portfolio.sheet)
+            remedy = "Group like policies into one row with a weight, drop unused columns"
+            with under("portfolios", name, "file"):
+                _check_file(f"the policies in {portfolio.file}", need, memory, remedy)
+
+
+def check_scenario_file(path: Path) -> None:
+    if path.suffix.lower() == ".parquet":
+        from pyarrow import ArrowException, parquet
+
+        need, remedy = 0, "Put fewer paths in it"
+        with suppress(OSError, ArrowException):  # which its reader will explain
+            need = 8 * parquet.read_metadata(path).num_rows
+    else:
+        need, remedy = _to_read(path, SCENARIO_ROW), "Save it as Parquet, put fewer paths in it"
+    with under("file"):
+        _check_file(f"the scenarios in {path}", need, Memory(), remedy)
+
+
+def _check_file(what: str, need: int, memory: Memory, remedy: str) -> None:
+    if need > SMALL and need > memory.room.free:
+        raise InputError(
+            f"{what} need {memory.room.shortage(need)}. {remedy}, or allow more memory."
+        )
+
+
+def _to_read(path: Path, row: int, sheet: str | None = None) -> int:
+    """Bytes; or 0 for a file with a fault, which its reader will explain."""
+    try:
+        if not path.is_file():  # a pipe can be read only once
+            return 0
+        with path.open("rb") as stream:
+            start, size = stream.read(_SAMPLE), stream.seek(0, 2)
+            if start.startswith(b"PK\x03\x04"):
+                return WORKBOOK * _sheet_size(path, sheet)
+            if start.startswith(b"\x1f\x8b"):
+                stream.seek(-4, 2)
+                size = int.from_bytes(stream.read(), "little")  # as gzip records it
+                with gzip.open(path) as unpacked:
+                    start = unpacked.read(_SAMPLE)
+    except (OSError, EOFError, zlib.error, BadZipFile):
+        return 0
+    if not start or size > MAX_FILE_BYTES:
+        return 0
+    letters, rows = len(start) - start.count(0), start.count(b"\n")  # UTF-16 is half zeros
+    return int(size / len(start) * max(DECODING * letters, PARSED * letters + row * rows))
+
+
+def _sheet_size(path: Path, sheet: str | None) -> int:
+    """Of the named sheet's XML, or else the largest."""
+    with ZipFile(path) as archive:
+        sizes = {
+            m.filename: m.file_size for m in archive.infolist() if "/worksheets/" in m.filename
+        }
+    largest = max(sizes.values(), default=0)
+    if sheet is None or WORKBOOK * largest <= SMALL:
+        return largest
+    from nhedge.files.sheet_xml import read_book
+
+    with suppress(Exception):  # a damaged workbook can fail anywhere in its XML
+        parts = read_book(read_file(path)).parts
+        return next(sizes[p] for n, p in parts.items() if n.strip().casefold() == sheet.casefold())
+    return 0

@@ -1,0 +1,199 @@
+"""Reading a spec's data, curve, tables and portfolios into `Inputs`."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from nhedge.data.curves.interest import Interest
+from nhedge.data.policies.columns import Policies, Setting
+from nhedge.data.policies.lines import from_lines
+from nhedge.errors import Gathered, InputError
+from nhedge.evaluate.results import Provenance
+from nhedge.files.contents import Checksum
+from nhedge.notices import Notice
+from nhedge.pipeline.inputs.own_tables import OwnBasis, read_own_bases
+from nhedge.pipeline.inputs.past import Past, read_past
+from nhedge.simulate.old_ages import BRIDGE_TO, MEASURED_ERROR, MIN_LAST_AGE, oldest_held
+from nhedge.spec import Spec
+from nhedge.spec.portfolios import PolicyFile, Portfolio
+from nhedge.spec.time import CurveInterest, FlatInterest
+from nhedge.value.cash_flows.weights import WeightedBook, weigh
+from nhedge.value.policies.book import Basis, Book, compile_book
+from nhedge.version import __version__, library_versions
+
+MAX_GAP = 50  # years from the data to the valuation date
+FEW_LIVES = 10  # weights with fractions that add up to less are taken for shares
+
+
+@dataclass(frozen=True)
+class Inputs:
+    spec: Spec
+    past: Past
+    first_year: int  # the calendar year of policy year 1
+    interest: Interest
+    own_bases: dict[str, OwnBasis]  # by population, for those with a table
+    books: dict[str, WeightedBook] = field(default_factory=dict)
+    notes: dict[str, list[str]] = field(default_factory=dict)  # how each file was understood
+    labels: dict[str, dict[str, Any]] = field(default_factory=dict)  # of each policy, if asked for
+    files: list[Checksum] = field(default_factory=list)  # besides the mortality data
+    notices: list[Notice] = field(default_factory=list)
+
+    def counts_lives(self, book: str) -> bool:
+        """Whether its weights are numbers of lives, rather than shares."""
+        from_file = isinstance(self.spec.portfolios[book], PolicyFile)
+        return from_file or not (self.books[book].book.weight % 1).any()
+
+    def provenance(self, scenario_files: Sequence[Checksum] = ()) -> Provenance:
+        spec = self.spec
+        fresh = spec.evaluation.fresh_paths
+        conventions = {
+            "time_zero": str(spec.valuation_date or f"the end of {self.first_year - 1}"),
+            "first_projected_year": str(self.first_year),
+            "interest": str(self.interest),
+            "limiting_age": str(spec.limiting_age),
+            "at_limiting_age": spec.at_limiting_age,
+            "age_basis": spec.age_basis or "last_birthday",
+            "regions": spec.evaluation.regions,
+            "sampling_risk": "included" if spec.sampling_risk else "none: infinitely many lives",
+            "evaluated_on": "fresh paths" if fresh else "the calibration's paths",
+            **dict(self._further_conventions()),
+            **{f"generator {name}": str(g) for name, g in spec.generators.items()},
+        }
+        files = list(dict.fromkeys([*self.files, *scenario_files]))
+        data, libraries = self.past.describe(spec), library_versions()
+        return Provenance(__version__, spec.seed, spec.paths, data, files, conventions, libraries)
+
+    def _further_conventions(self) -> Iterator[tuple[str, str]]:
+        spec = self.spec
+        if horizon := spec.seen_after:
+            yield "horizon", str(horizon.years)
+            yield "refit", horizon.refit
+        gap = self.first_year - 1 - int(self.past.history.years[-1])
+        if gap > 0 and (horizon or spec.evaluation.capital):
+            yield "years_unseen", str(gap)
+        if model := spec.stochastic_interest:
+            yield (
+                "interest_model",
+                f"Hull-White, volatility {100 * (model.volatility or 0):g}%, "
+                f"mean reversion {model.mean_reversion:g}",
+            )
+            yield "assets", model.assets or "matched"
+        for name, basis in self.own_bases.items():
+            yield f"table {name}", str(basis)
+        for name, population in spec.populations.items():
+            if population.level_risk:
+                yield f"level_risk {name}", f"{100 * population.level_risk:g}%"
+        if spec.level_correlation:
+            yield "level_correlation", f"{spec.level_correlation:g}"
+
+
+def read_inputs(spec: Spec, past: Past | None = None, labelled: bool = False) -> Inputs:
+    past, problems = past or read_past(spec), Gathered()
+    _check_ages_extend(spec, past, problems)
+    with problems.under("valuation_date"):
+        first_year = _first_year(spec.valuation_date, past.history.last_year)
+    interest = Interest.flat(0.0)
+    with problems.under("interest"):
+        interest = _interest(spec)
+    own_bases = read_own_bases(spec, problems)
+    basis = Basis(
+        interest,
+        spec.limiting_age,
+        pay_at_limiting_age=spec.at_limiting_age == "pay",
+        youngest={name: int(data.ages[0]) for name, data in past.populations.items()},
+        tables={name: own.table for name, own in own_bases.items()},
+    )
+    sexes = {name: data.sex for name, data in past.populations.items()}
+    setting = Setting(sexes, spec.valuation_date, spec.age_basis)
+    read: dict[str, tuple[Policies, Book]] = {}
+    for name, portfolio in spec.portfolios.items():
+        with problems.under("portfolios", name):
+            read[name] = _read_portfolio(portfolio, setting, basis)
+            if spec.sampling_risk:
+                _check_counts(read[name][1])
+    problems.check()
+
+    inputs = Inputs(spec, past, first_year, interest, own_bases, notices=list(past.notices))
+    inputs.notices.extend(notice.about("curve") for notice in interest.notices)
+    inputs.files.extend([interest.file] if interest.file else [])
+    for name, own in own_bases.items():
+        inputs.files.extend(own.files)
+        inputs.notices.extend(notice.about("population", name) for notice in own.notices)
+    for name, (policies, book) in read.items():
+        inputs.books[name] = weigh(book, by_payment_year=spec.stochastic_interest is not None)
+        inputs.notes[name] = policies.notes
+        inputs.labels[name] = policies.labels if labelled else {}
+        inputs.files.extend(policies.files)
+        inputs.notices.extend(notice.about("portfolio", name) for notice in policies.notices)
+    inputs.notices.extend(_unseen_old_ages(inputs))
+    return inputs
+
+
+def _interest(spec: Spec) -> Interest:
+    setting = spec.interest
+    if isinstance(setting, CurveInterest):
+        from nhedge.data.curves.curve_file import read_curve  # pyarrow is slow to import
+
+        return read_curve(setting, spec.valuation_date)
+    return Interest.flat(setting.rate if isinstance(setting, FlatInterest) else setting or 0.0)
+
+
+def _read_portfolio(portfolio: Portfolio, setting: Setting, basis: Basis) -> tuple[Policies, Book]:
+    if isinstance(portfolio, tuple):
+        policies = from_lines(portfolio, setting)
+        return policies, compile_book(policies, basis)
+    from nhedge.data.policies.extract import from_file  # pyarrow is slow to import
+
+    return from_file(portfolio, setting, lambda policies: compile_book(policies, basis))
+
+
+def _check_ages_extend(spec: Spec, past: Past, problems: Gathered) -> None:
+    for name, data in past.populations.items():
+        if data.ages[-1] < min(spec.limiting_age - 1, MIN_LAST_AGE):
+            problems.add(
+                f"the ages end at {data.ages[-1]}, too young to extend to the limiting age, "
+                f"{spec.limiting_age}. Fit to {MIN_LAST_AGE} at least, or lower limiting_age.",
+                *("populations", name, "ages"),
+            )
+
+
+def _unseen_old_ages(inputs: Inputs) -> Iterator[Notice]:
+    for number, (name, data) in enumerate(inputs.past.populations.items()):
+        held = max(oldest_held(data), int(data.ages[-1]))
+        reaches = (book.reach_by_age()[number] for book in inputs.books.values())
+        oldest = max((age + r - 1 for own in reaches for age, r in enumerate(own) if r), default=0)
+        if held < min(BRIDGE_TO, oldest) and name not in inputs.own_bases:
+            at_65, at_85 = MEASURED_ERROR[max(age for age in MEASURED_ERROR if age <= held)]
+            yield (
+                Notice(
+                    "old_ages_by_law",
+                    f"the source ends at age {held}, so older ages follow a law. "
+                    f"On five countries' data it was out by up to {at_65:.1%} for an annuity at "
+                    f"65, and {at_85:.1%} at 85. Prefer a source with older ages.",
+                ).about("population", name)
+            )
+
+
+def _check_counts(book: Book) -> None:
+    if (total := book.weight.sum()) < FEW_LIVES and (book.weight % 1).any():
+        raise InputError(
+            f"sampling_risk reads weights as counts of lives, and these add to {total:.4g}, "
+            "so they look like shares. Multiply them by the number of lives."
+        )
+
+
+def _first_year(day: date | None, last_year: int) -> int:
+    """Policy year 1 takes the rates of the calendar year that it mostly lies in."""
+    year = last_year + 1 if day is None else day.year + ((day.month, day.day) > (7, 1))
+    if year <= last_year:
+        raise InputError(
+            f"{day} is before the end of the data, {last_year}. End the populations' years at "
+            f"{year - 1}, or value later."
+        )
+    if year > last_year + MAX_GAP:
+        raise InputError(
+            f"{day} is more than {MAX_GAP} years after the data ends in {last_year}. Correct it, "
+            "or use later data."
+        )
+    return year

@@ -1,0 +1,1 @@
+"""What needs only mean or central survival: best estimates, sampling risk and stresses."""

@@ -1,0 +1,144 @@
+"""Policies grouped by what they promise and whose lives they rest on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from nhedge.arrays import Bools, Floats, Ints, given, integers, or_else, pick
+from nhedge.data.policies.columns import Policies
+from nhedge.spec.policy_cells import CLAIMS, JOINT, TIMINGS
+from nhedge.value.distinct import Columns
+from nhedge.value.policies.part_years import Pieces, whole_pieces
+from nhedge.value.policies.products import has
+from nhedge.value.policies.timeline import Timeline
+
+NO_END = 400  # years
+NO_LOAN = -1.0
+SIZES = ("amount", "premium", "expense")
+
+
+@dataclass(frozen=True)
+class Contracts(Columns):
+    """Everything about a policy but its size and its lives. Times are whole years from today.
+
+    A figure by policy year is a multiple of one of the book's patterns.
+    """
+
+    product: Ints
+    start: Ints
+    end: Ints
+    guaranteed_to: Ints
+    premiums_to: Ints
+    duration: Ints
+    frequency: Ints
+    premium_frequency: Ints
+    arrears: Bools
+    immediate: Bools
+    escalation: Floats
+    loan_rate: Floats
+    lapse: Floats
+    lapse_pattern: Ints
+    surrender_value: Floats
+    surrender_value_pattern: Ints
+    commission: Floats
+    commission_pattern: Ints
+    expense_pattern: Ints
+    expense_inflation: Floats
+
+    def pays(self, feature: str) -> Bools:
+        return has(feature, self.product)
+
+
+@dataclass(frozen=True)
+class Lives(Columns):
+    """What decides a life's chance of survival."""
+
+    population: Ints
+    age: Ints
+    duration: Ints  # no more than its table's select period
+    rating: Floats
+
+
+@dataclass(frozen=True)
+class Groups(Columns):
+    """Policies that differ only in size. Those on one life come first."""
+
+    two_lives: Bools
+    first: Ints
+    second: Ints  # the first again, if there is no other
+    contract: Ints
+    joint: Ints
+    reversion: Floats
+
+
+@dataclass(frozen=True)
+class Grouped:
+    contracts: Contracts
+    lives: Lives
+    seconds: int  # lives from here on are second lives
+    groups: Groups
+    pieces: Pieces
+    group: Ints  # by piece
+
+
+def group_policies(policies: Policies, when: Timeline, select_years: Sequence[int]) -> Grouped:
+    """`select_years` is by population."""
+    pieces = whole_pieces(
+        {
+            "age": when.age,
+            "second_age": or_else(policies["second_age"], 0),
+            "duration": when.duration,
+        },
+        {
+            "start": when.start,
+            "end": np.minimum(when.end, NO_END),
+            "guaranteed_to": when.guaranteed_to,
+            "premiums_to": np.minimum(when.premiums_to, NO_END),
+        },
+    )
+
+    def column(name: str, default: float = 0.0) -> Floats:
+        return pick(or_else(policies[name], default), pieces.policy)
+
+    def lives_of(prefix: str) -> Lives:
+        population = integers(column(f"{prefix}population"))
+        duration = np.minimum(pieces.years["duration"], np.array(select_years)[population])
+        return Lives(
+            population, pieces.years[f"{prefix}age"], duration, column(f"{prefix}rating", 1)
+        )
+
+    longest = policies.patterns.shape[1]
+    contracts, contract = Contracts(
+        product=pick(when.product, pieces.policy),
+        **{name: pieces.years[name] for name in ("start", "end", "guaranteed_to", "premiums_to")},
+        duration=np.minimum(pieces.years["duration"], longest if longest > 1 else 0),
+        frequency=integers(column("frequency", 1)),
+        premium_frequency=integers(column("premium_frequency", 1)),
+        arrears=column("timing") == TIMINGS.index("arrears"),
+        immediate=column("claims") == CLAIMS.index("immediate"),
+        escalation=column("escalation"),
+        loan_rate=column("loan_rate", NO_LOAN),
+        lapse=column("lapse"),
+        lapse_pattern=integers(column("lapse_pattern")),
+        surrender_value=column("surrender_value"),
+        surrender_value_pattern=integers(column("surrender_value_pattern")),
+        commission=column("commission"),
+        commission_pattern=integers(column("commission_pattern")),
+        expense_pattern=integers(column("expense_pattern")),
+        expense_inflation=column("expense_inflation"),
+    ).distinct()
+
+    lives, first = lives_of("").distinct()
+    seconds, second = len(lives), first
+    two_lives = np.broadcast_to(False, len(first))
+    joint, reversion = np.broadcast_to(0, len(first)), np.broadcast_to(0.0, len(first))
+    if given(policies["second_age"]):
+        two_lives = column("second_age", -1) >= 0
+        others, which = lives_of("second_")[np.flatnonzero(two_lives)].distinct()
+        lives, second = Lives.joined([lives, others]), first.copy()
+        second[two_lives] = seconds + which
+        joint = integers(column("joint", JOINT.index("reversionary"))) * two_lives
+        reversion = column("reversion") * two_lives
+    groups, group = Groups(two_lives, first, second, contract, joint, reversion).distinct()
+    return Grouped(contracts, lives, seconds, groups, pieces, group)
