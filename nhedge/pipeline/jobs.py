@@ -1,24 +1,21 @@
 """Every valuation that a spec calls for."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.lib.introspect import opt_func_info
 
 from nhedge.calibrate.methods import METHODS
 from nhedge.parallel import Workers
 from nhedge.pipeline.inputs import Inputs
 from nhedge.pipeline.inputs.combinations import why_no_later_value
 from nhedge.pipeline.listener import Listener
+from nhedge.simulate.compiling import use_compiled_loops
 from nhedge.simulate.file_walk import UserRates
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.simulate.user_paths import halve
 from nhedge.spec.hedging import Hedge
 from nhedge.value.valuation import Needs, Valuation
-
-COMPILE_FROM, COMPILE_WITH_AVX512 = 1.2e8, 6e8
 
 Valuer = Callable[..., Valuation]  # value_books, or something that remembers its answers
 
@@ -55,7 +52,8 @@ def value_all(
         for name, paths in scenarios.items()
         for purpose, job in _jobs(inputs, paths).items()
     }
-    if sum(paths.paths for paths, _ in jobs.values()) * _cells(inputs) > _worth_compiling():
+    years_of_life = sum(paths.paths for paths, _ in jobs.values()) * _cells(inputs)
+    if use_compiled_loops(years_of_life, listener.warn):
         jobs = {key: (replace(paths, compiled=True), needs) for key, (paths, needs) in jobs.items()}
     with listener.progress("Valuing", sum(paths.paths for paths, _ in jobs.values())) as progress:
         done = {
@@ -73,14 +71,6 @@ def _cells(inputs: Inputs) -> int:
     """About how many years of life one path holds."""
     reaches = [book.reach_by_age() for book in inputs.books.values()]
     return max(int(np.max(reaches, axis=0).sum()), *(b.reach.sum() for b in inputs.books.values()))
-
-
-def _worth_compiling() -> float:
-    """The years of life in a run from which compiled loops repay their start. This must not depend
-    on the number of workers, or the last digits would."""
-    loops = opt_func_info("^exp$", "float64").get("exp", {}).values()
-    has_avx512 = any(re.search("512|V4", loop["current"]) for loop in loops)
-    return COMPILE_WITH_AVX512 if has_avx512 else COMPILE_FROM
 
 
 def _jobs(inputs: Inputs, paths: Scenarios) -> dict[str, tuple[Scenarios, Needs]]:

@@ -11,6 +11,8 @@ from nhedge.arrays import Floats, Ints
 class Arithmetic:
     """Arrays are [age, column], contiguous, and changed in place."""
 
+    compiled = False
+
     def exp(self, values: Floats, times: Floats | None = None) -> Floats:
         """`times` is a factor on the result, for each age or for each cell."""
         np.exp(values, out=values)
@@ -27,11 +29,3 @@ class Arithmetic:
     def resample(self, rates: Floats, ratios: Floats, years: Ints) -> None:
         """Multiply the first columns of rates by ratios[age, each one's year]."""
         rates[:, : len(years)] *= np.take(ratios, years, axis=1, mode="clip")
-
-
-def arithmetic(compiled: bool) -> Arithmetic:
-    if not compiled:
-        return Arithmetic()
-    from nhedge.simulate.compiled import CompiledArithmetic  # Numba is slow to import
-
-    return CompiledArithmetic()

@@ -128,6 +128,8 @@ def _resample(rates: Floats, ratios: Floats, years: Ints) -> None:
 
 
 class CompiledArithmetic(Arithmetic):
+    compiled = True
+
     def exp(self, values: Floats, times: Floats | None = None) -> Floats:
         if times is not None and times.shape[1] == 1:
             _exp(values, times.ravel())

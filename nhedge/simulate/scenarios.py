@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
-from nhedge.simulate.arithmetic import arithmetic
+from nhedge.simulate.compiling import arithmetic
 from nhedge.simulate.forces import FittedAges, Forces, Generator
 from nhedge.simulate.interest import HullWhite
 from nhedge.simulate.own_table import OwnTable

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import nhedge
-from nhedge.pipeline import jobs
-from nhedge.simulate import compiled
+from nhedge.simulate import compiled, compiling
 from nhedge.value.valuation import Needs, value_books
 from tests.support import CONFIGS, US_MALE, numbers, prepare, write_spec
 
@@ -31,7 +30,7 @@ PORTFOLIOS = {
 
 @pytest.fixture
 def always_compiled(monkeypatch):
-    return lambda: monkeypatch.setattr(jobs, "_worth_compiling", lambda: 0)
+    return lambda: monkeypatch.setattr(compiling, "_worth_compiling", lambda: 0)
 
 
 def test_exp_and_log():
