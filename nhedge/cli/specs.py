@@ -35,6 +35,7 @@ def init(
 def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
     """Validate a spec and its files, and show what was understood, without simulating."""
     from nhedge.pipeline.commands.check import check as check_spec
+    from nhedge.pipeline.inputs.provenance import provenance_of
     from nhedge.report.tables import assumptions
     from nhedge.report.tables.inputs import book_totals, portfolio_table
     from nhedge.report.tables.provenance import heading
@@ -53,7 +54,7 @@ def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
     tables += [portfolio_table(name, totals[name], inputs.notes[name]) for name in totals]
     summary = {
         "name": inputs.spec.name,
-        "provenance": asdict(inputs.provenance()),
+        "provenance": asdict(provenance_of(inputs)),
         "populations": [
             {"name": name, "rates": assumptions.population_figures(data), "notes": data.notes}
             for name, data in populations.items()
@@ -65,7 +66,7 @@ def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
         **notices_as_json(inputs.notices),
     }
     terminal.show(
-        heading(inputs.spec.name, inputs.provenance()),
+        heading(inputs.spec.name, provenance_of(inputs)),
         tables,
         lambda: json.dumps(summary, indent=2),
     )

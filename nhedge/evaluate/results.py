@@ -185,8 +185,22 @@ class DataUsed:
     files: list[Checksum]
 
 
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The settings that decide how results are to be read, for programs to test."""
+
+    sampling_risk: bool  # whether the values include the randomness of who dies
+    regions: str  # the spec's `evaluation.regions`
+    horizon: int | None = None  # values are as seen after this many years; None for the run-off
+    years_unseen: int = 0  # from the data to the valuation date, if their risk adds to a horizon's
+    assets: str | None = None  # the spec's `interest.assets`; None unless interest is random
+    own_tables: dict[str, str] = field(default_factory=dict)  # described, by population
+
+
 @dataclass(frozen=True)
 class Provenance:
+    """What a run rested on. `conventions` is worded for people; logic reads `settings`."""
+
     version: str
     seed: int
     paths: int
@@ -194,6 +208,7 @@ class Provenance:
     other_files: list[Checksum]
     conventions: dict[str, str]
     libraries: dict[str, str] = field(default_factory=dict)  # versions that the numbers rest on
+    settings: Settings = field(kw_only=True)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,6 +14,7 @@ from nhedge.pipeline.generator_notices import generator_notices
 from nhedge.pipeline.hedges import Judge
 from nhedge.pipeline.inputs import Inputs
 from nhedge.pipeline.inputs.combinations import why_no_later_value
+from nhedge.pipeline.inputs.provenance import provenance_of
 from nhedge.pipeline.jobs import Valuations, Valued, Valuer, value_all
 from nhedge.pipeline.listener import Listener
 from nhedge.pipeline.run_offs import with_run_offs
@@ -33,7 +34,7 @@ MIN_TAIL_PATHS = 20
 
 def provenance(inputs: Inputs, scenarios: Mapping[str, Scenarios]) -> Provenance:
     generators = [each.generator for each in scenarios.values()]
-    return inputs.provenance([each.file for each in generators if isinstance(each, UserRates)])
+    return provenance_of(inputs, [each.file for each in generators if isinstance(each, UserRates)])
 
 
 def life_expectancies(scenarios: Mapping[str, Scenarios]) -> list[LifeExpectancy]:

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from nhedge.evaluate.results import Settings
 from nhedge.notices import Notice, Severity
 
 # Releases 0.1 and 0.2 stored only the texts of warnings. Those with these words were notes.
@@ -23,7 +24,27 @@ def notice_from_text(text: str) -> Notice:
     return Notice("unclassified", text, Severity.NOTE if is_note else Severity.CAUTION, subject)
 
 
+def _settings_from(conventions: dict[str, str]) -> Settings:
+    """Releases 0.1 and 0.2 stored their settings only in these words."""
+    return Settings(
+        sampling_risk=conventions["sampling_risk"] == "included",
+        regions=conventions["regions"],
+        horizon=int(conventions["horizon"]) if "horizon" in conventions else None,
+        years_unseen=int(conventions.get("years_unseen", 0)),
+        assets=conventions.get("assets"),
+        own_tables={
+            key.removeprefix("table "): description
+            for key, description in conventions.items()
+            if key.startswith("table ")
+        },
+    )
+
+
 def complete(results: dict[str, Any]) -> dict[str, Any]:
+    """Any release's results.json, with the fields that this release needs."""
+    provenance = results["provenance"]
+    if "settings" not in provenance:
+        provenance["settings"] = asdict(_settings_from(provenance["conventions"]))
     for row in (*results["portfolios"], *results["hedges"]):
         if "standard_deviation" in row:
             continue

@@ -1,6 +1,6 @@
 """Reading a spec's data, curve, tables and portfolios into `Inputs`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -9,7 +9,6 @@ from nhedge.data.curves.interest import Interest
 from nhedge.data.policies.columns import Policies, Setting
 from nhedge.data.policies.lines import from_lines
 from nhedge.errors import Gathered, InputError
-from nhedge.evaluate.results import Provenance
 from nhedge.files.contents import Checksum
 from nhedge.notices import Notice
 from nhedge.pipeline.inputs.own_tables import OwnBasis, read_own_bases
@@ -20,7 +19,6 @@ from nhedge.spec.portfolios import PolicyFile, Portfolio
 from nhedge.spec.time import CurveInterest, FlatInterest
 from nhedge.value.cash_flows.weights import WeightedBook, weigh
 from nhedge.value.policies.book import Basis, Book, compile_book
-from nhedge.version import __version__, library_versions
 
 MAX_GAP = 50  # years from the data to the valuation date
 FEW_LIVES = 10  # weights with fractions that add up to less are taken for shares
@@ -43,49 +41,6 @@ class Inputs:
         """Whether its weights are numbers of lives, rather than shares."""
         from_file = isinstance(self.spec.portfolios[book], PolicyFile)
         return from_file or not (self.books[book].book.weight % 1).any()
-
-    def provenance(self, scenario_files: Sequence[Checksum] = ()) -> Provenance:
-        spec = self.spec
-        fresh = spec.evaluation.fresh_paths
-        conventions = {
-            "time_zero": str(spec.valuation_date or f"the end of {self.first_year - 1}"),
-            "first_projected_year": str(self.first_year),
-            "interest": str(self.interest),
-            "limiting_age": str(spec.limiting_age),
-            "at_limiting_age": spec.at_limiting_age,
-            "age_basis": spec.age_basis or "last_birthday",
-            "regions": spec.evaluation.regions,
-            "sampling_risk": "included" if spec.sampling_risk else "none: infinitely many lives",
-            "evaluated_on": "fresh paths" if fresh else "the calibration's paths",
-            **dict(self._further_conventions()),
-            **{f"generator {name}": str(g) for name, g in spec.generators.items()},
-        }
-        files = list(dict.fromkeys([*self.files, *scenario_files]))
-        data, libraries = self.past.describe(spec), library_versions()
-        return Provenance(__version__, spec.seed, spec.paths, data, files, conventions, libraries)
-
-    def _further_conventions(self) -> Iterator[tuple[str, str]]:
-        spec = self.spec
-        if horizon := spec.seen_after:
-            yield "horizon", str(horizon.years)
-            yield "refit", horizon.refit
-        gap = self.first_year - 1 - int(self.past.history.years[-1])
-        if gap > 0 and (horizon or spec.evaluation.capital):
-            yield "years_unseen", str(gap)
-        if model := spec.stochastic_interest:
-            yield (
-                "interest_model",
-                f"Hull-White, volatility {100 * (model.volatility or 0):g}%, "
-                f"mean reversion {model.mean_reversion:g}",
-            )
-            yield "assets", model.assets or "matched"
-        for name, basis in self.own_bases.items():
-            yield f"table {name}", str(basis)
-        for name, population in spec.populations.items():
-            if population.level_risk:
-                yield f"level_risk {name}", f"{100 * population.level_risk:g}%"
-        if spec.level_correlation:
-            yield "level_correlation", f"{spec.level_correlation:g}"
 
 
 def read_inputs(spec: Spec, past: Past | None = None, labelled: bool = False) -> Inputs:

@@ -55,7 +55,7 @@ def shown_position(
     run: Run, hedge: HedgeResult, label: str, ratios: Sequence[float]
 ) -> ShownPosition:
     books, _ = run.books_of(hedge)
-    density = run.results.provenance.conventions["regions"] == "density"
+    density = run.results.provenance.settings.regions == "density"
     return ShownPosition(label, hedge, Position.thinned(books, ratios), len(books[0]), density)
 
 

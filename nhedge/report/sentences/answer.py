@@ -116,7 +116,7 @@ def _effects(rows: Sequence[HedgeResult], results: Results) -> Iterator[tuple[He
     sources = ["trend"]
     if split:
         sources += [name for name in ("level", "interest") if getattr(split, f"{name}_variance")]
-    sampled = results.provenance.conventions["sampling_risk"] == "included"
+    sampled = results.provenance.settings.sampling_risk
     for row in rows:
         alone = unhedged(row, results)
         if not row.risk_split and alone.risk_split:  # a rebalanced hedge's risk is not split
@@ -166,15 +166,15 @@ def _effects(rows: Sequence[HedgeResult], results: Results) -> Iterator[tuple[He
 
 
 def _provisos(rows: Sequence[HedgeResult], results: Results) -> Iterator[str]:
-    worst, conventions = worst_of(rows), results.provenance.conventions
+    worst, settings = worst_of(rows), results.provenance.settings
     under = generator_name(worst.generator)
-    if not worst.at_book_size and conventions["sampling_risk"] != "included":
+    if not worst.at_book_size and not settings.sampling_risk:
         yield MANY_LIVES
     if [worst.generator] == worst.calibrated_on and len(rows) == 1:
         yield "It is judged only under the generator that it was calibrated on, which flatters it."
-    if horizon := conventions.get("horizon"):
+    if settings.horizon:
         yield (
-            f"Values are as seen after {counted(int(horizon), 'year')}, "
+            f"Values are as seen after {counted(settings.horizon, 'year')}, "
             "and leave out any risk that comes to light later."
         )
     if worst.static and worst.static.variance_reduction is not None:
@@ -195,10 +195,8 @@ def _provisos(rows: Sequence[HedgeResult], results: Results) -> Iterator[str]:
                 f"; the simulated one-year 99.5% loss is {amount(capital.one_year)} with it and "
                 f"{amount(alone.one_year)} without"
             )
-            if conventions["sampling_risk"] != "included":
+            if not settings.sampling_risk:
                 sentence += ", for very many lives"
-            if gap := conventions.get("years_unseen"):
-                sentence += (
-                    f", and holds the risk of the {counted(int(gap), 'year')} since the data too"
-                )
+            if gap := settings.years_unseen:
+                sentence += f", and holds the risk of the {counted(gap, 'year')} since the data too"
         yield f"{sentence}."

@@ -41,7 +41,7 @@ def hedge_notices(results: Results) -> Iterator[Notice]:
                 ).about("hedge", name)
             )
         split = unhedged(rows[0], results).risk_split
-        unmatched = results.provenance.conventions.get("assets") == "none"
+        unmatched = results.provenance.settings.assets == "none"
         if unmatched and split and split.interest_share > SWAMPED:
             turned = ""
             if min(rows[0].ratios.values()) < 0 and rows[0].method != "fixed":

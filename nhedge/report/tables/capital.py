@@ -35,12 +35,12 @@ def _beside(positions: dict[tuple[str, str], Capital], results: Results, unit: U
         ]
         for names, c in positions.items()
     ]
-    horizon = results.provenance.conventions.get("horizon")
+    horizon = results.provenance.settings.horizon
     whole = f"To year {horizon}" if horizon else "Run-off"
     header = ["Position", "Generator", "Standard formula", "One year", whole, "Implied correlation"]
-    if horizon == "1":  # the run's own values are then the one-year ones
+    if horizon == 1:  # the run's own values are then the one-year ones
         header, *rows = (row[:4] + row[5:] for row in (header, *rows))
-    sampled = results.provenance.conventions["sampling_risk"] == "included"
+    sampled = results.provenance.settings.sampling_risk
     lives = "" if sampled else " For the randomness of who dies, set sampling_risk: true."
     note = (
         "The simulated figures are 99.5% VaR less the mean, with the lapse and expense "

@@ -16,13 +16,13 @@ def describe_data(data: DataUsed) -> str:
 
 
 def heading(name: str, source: Provenance, simulated: bool = True) -> list[str]:
-    rules = source.conventions
+    rules, own_tables = source.conventions, source.settings.own_tables
     interest = "; ".join(rules[key] for key in ("interest", "interest_model") if key in rules)
     paths = f"; {source.paths:,} paths, seed {source.seed}" if simulated else ""
     return [
         name,
         *map(describe_data, source.data),
-        *(f"Table for {key[6:]}: {text}" for key, text in rules.items() if key[:6] == "table "),
+        *(f"Table for {population}: {text}" for population, text in own_tables.items()),
         f"Interest: {interest}",
         f"Valued at {rules['time_zero']}; limiting age {rules['limiting_age']} "
         f"({rules['at_limiting_age']}){paths}",

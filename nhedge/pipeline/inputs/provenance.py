@@ -1,0 +1,73 @@
+"""The record of what a run rested on."""
+
+from collections.abc import Iterator, Sequence
+
+from nhedge.evaluate.results import Provenance, Settings
+from nhedge.files.contents import Checksum
+from nhedge.pipeline.inputs.read import Inputs
+from nhedge.version import __version__, library_versions
+
+
+def provenance_of(inputs: Inputs, scenario_files: Sequence[Checksum] = ()) -> Provenance:
+    """The versions, files, conventions and settings behind any figure from these inputs."""
+    spec, settings = inputs.spec, _settings(inputs)
+    return Provenance(
+        version=__version__,
+        seed=spec.seed,
+        paths=spec.paths,
+        data=inputs.past.describe(spec),
+        other_files=list(dict.fromkeys([*inputs.files, *scenario_files])),
+        conventions=dict(_conventions(inputs, settings)),
+        libraries=library_versions(),
+        settings=settings,
+    )
+
+
+def _settings(inputs: Inputs) -> Settings:
+    spec = inputs.spec
+    horizon, interest_model = spec.seen_after, spec.stochastic_interest
+    gap = inputs.first_year - 1 - int(inputs.past.history.years[-1])
+    return Settings(
+        sampling_risk=bool(spec.sampling_risk),
+        regions=spec.evaluation.regions,
+        horizon=horizon.years if horizon else None,
+        years_unseen=max(gap, 0) if horizon or spec.evaluation.capital else 0,
+        assets=(interest_model.assets or "matched") if interest_model else None,
+        own_tables={name: str(basis) for name, basis in inputs.own_bases.items()},
+    )
+
+
+def _conventions(inputs: Inputs, settings: Settings) -> Iterator[tuple[str, str]]:
+    spec = inputs.spec
+    yield "time_zero", str(spec.valuation_date or f"the end of {inputs.first_year - 1}")
+    yield "first_projected_year", str(inputs.first_year)
+    yield "interest", str(inputs.interest)
+    yield "limiting_age", str(spec.limiting_age)
+    yield "at_limiting_age", spec.at_limiting_age
+    yield "age_basis", spec.age_basis or "last_birthday"
+    yield "regions", settings.regions
+    yield "sampling_risk", "included" if settings.sampling_risk else "none: infinitely many lives"
+    fresh = spec.evaluation.fresh_paths
+    yield "evaluated_on", "fresh paths" if fresh else "the calibration's paths"
+    if horizon := spec.seen_after:
+        yield "horizon", str(horizon.years)
+        yield "refit", horizon.refit
+    if settings.years_unseen:
+        yield "years_unseen", str(settings.years_unseen)
+    if model := spec.stochastic_interest:
+        yield (
+            "interest_model",
+            f"Hull-White, volatility {100 * (model.volatility or 0):g}%, "
+            f"mean reversion {model.mean_reversion:g}",
+        )
+    if settings.assets:
+        yield "assets", settings.assets
+    for name, description in settings.own_tables.items():
+        yield f"table {name}", description
+    for name, population in spec.populations.items():
+        if population.level_risk:
+            yield f"level_risk {name}", f"{100 * population.level_risk:g}%"
+    if spec.level_correlation:
+        yield "level_correlation", f"{spec.level_correlation:g}"
+    for name, generator in spec.generators.items():
+        yield f"generator {name}", str(generator)
