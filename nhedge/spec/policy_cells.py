@@ -8,10 +8,9 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag
 from pydantic.json_schema import JsonSchemaValue
 
 from nhedge.spec import values
+from nhedge.spec.products import PRODUCT_NAMES, PRODUCTS, ProductName, products_with
 from nhedge.spec.values import FREQUENCIES, MAX_BARE_RATE, SEXES, Word, form_of
 
-ProductName = Literal["annuity", "term", "whole_life", "endowment", "pure_endowment"]
-PRODUCT_NAMES: tuple[str, ...] = get_args(ProductName)
 SEX_NAMES = ("female", "male", "total")
 TimingName = Literal["advance", "arrears"]
 ClaimsName = Literal["end_of_year", "immediate"]
@@ -58,11 +57,16 @@ class About:
     headings: Sequence[str] = ()
     likely: Sequence[str] = ()
     required: bool = False
-    products: tuple[str, ...] = PRODUCT_NAMES
+    needs: str | None = None  # the feature of Product without which it does not apply
     two_lives: bool = False  # it applies only where there is a second life
     nothing: float | None = 0.0  # the value that is the same as leaving the field out
     scalable: bool = False  # a file may hold it in other units
     by_policy_year: bool = False
+
+    @property
+    def products(self) -> tuple[str, ...]:
+        """The names of the products that the field applies to."""
+        return products_with(self.needs) if self.needs else PRODUCT_NAMES
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> JsonSchemaValue:
         return handler(schema) | {"description": self.meaning}
@@ -99,14 +103,7 @@ _SHARE, _RATING = Quantity("share", most=1), Quantity("share", least=0.05, most=
 _LARGE_SHARE = Quantity("share", most=2)  # of a premium, or of an amount with its bonuses
 _PRODUCTS = Choice(
     PRODUCT_NAMES,
-    {
-        **dict.fromkeys(["life annuity", "deferred annuity", "immediate annuity"], "annuity"),
-        "pension": "annuity",
-        **dict.fromkeys(["term life", "term assurance", "term insurance", "level term"], "term"),
-        **dict.fromkeys(["whole of life", "whole life insurance"], "whole_life"),
-        "whole life assurance": "whole_life",
-        **dict.fromkeys(["endowment assurance", "endowment insurance"], "endowment"),
-    },
+    {spelling: name for name, product in PRODUCTS.items() for spelling in product.spellings},
 )
 _TIMINGS = Choice(
     TIMINGS,

@@ -12,9 +12,6 @@ from nhedge.spec import policy_cells as cells
 from nhedge.spec.policy_cells import About, Choice, Day, Quantity
 from nhedge.spec.values import Section
 
-ANNUITY = ("annuity",)
-COVER = ("term", "whole_life", "endowment")
-
 
 def _of_second(*words: str) -> list[str]:
     lives = ("second", "second life", "spouse", "spouse's", "dependant", "dependent", "partner")
@@ -122,7 +119,7 @@ class Terms(Section):
                 *("escalation", "esc", "esc rate", "escalation rate"),
                 *("cola", "indexation", "increase", "annual increase"),
             ],
-            products=ANNUITY + COVER,
+            needs="pays_in_any_year",
         ),
     ] = None
     guarantee: Annotated[
@@ -130,7 +127,7 @@ class Terms(Section):
         About(
             "Years an annuity pays, alive or not.",
             headings=["guarantee", "guarantee period", "guaranteed period", "certain period"],
-            products=ANNUITY,
+            needs="while_alive",
             scalable=True,
         ),
     ] = None
@@ -139,7 +136,7 @@ class Terms(Section):
         About(
             "An annuity's payments a year.",
             headings=["frequency", "freq", "payment frequency", "payments per year"],
-            products=ANNUITY,
+            needs="while_alive",
             nothing=1,
         ),
     ] = None
@@ -208,7 +205,7 @@ class Terms(Section):
         About(
             "advance (the default) or arrears.",
             likely=["timing", "payment timing", "advance arrears"],
-            products=ANNUITY,
+            needs="while_alive",
         ),
     ] = None
     claims: Annotated[
@@ -216,7 +213,7 @@ class Terms(Section):
         About(
             "end_of_year (the default) or immediate.",
             likely=["claims", "claim timing"],
-            products=COVER,
+            needs="on_death",
         ),
     ] = None
     loan_rate: Annotated[
@@ -224,7 +221,7 @@ class Terms(Section):
         About(
             "Cover follows the balance of a repayment loan at this rate.",
             likely=["loan rate", "mortgage rate"],
-            products=("term",),
+            needs="term_cover",
             nothing=None,
         ),
     ] = None
@@ -245,7 +242,7 @@ class Terms(Section):
         About(
             "Years certain from the first payment, which is at issue unless it is deferred.",
             likely=["original guarantee"],
-            products=ANNUITY,
+            needs="while_alive",
             scalable=True,
         ),
     ] = None
@@ -314,7 +311,7 @@ class Terms(Section):
                 "reversion rate",
                 *_of_second("pct", "percent", "percentage", "share"),
             ],
-            products=ANNUITY,
+            needs="while_alive",
             two_lives=True,
             scalable=True,
         ),

@@ -13,8 +13,9 @@ from pydantic import (
     model_validator,
 )
 
-from nhedge.spec.policy_cells import ProductName, Size
+from nhedge.spec.policy_cells import Size
 from nhedge.spec.policy_fields import SCALABLE, WORDED, Terms
+from nhedge.spec.products import ProductName
 from nhedge.spec.table_files import TableFile, Where, keys_among
 from nhedge.spec.values import (
     Factor,

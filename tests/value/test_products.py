@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from nhedge.errors import InputError
+from nhedge.spec.policy_fields import FIELDS
+from nhedge.spec.products import PRODUCTS, Product
 from tests.support import gompertz, run, write_hmd
 
 RATE = 0.04
@@ -117,3 +119,18 @@ def test_a_later_valuation_date_projects_through_the_gap(values, tmp_path):
 def test_policies_that_make_no_sense(values, line, message):
     with pytest.raises(InputError, match=message):
         values(line)
+
+
+@pytest.mark.parametrize(
+    ("field", "products"),
+    [
+        ("frequency", {"annuity"}),
+        ("escalation", {"annuity", "term", "whole_life", "endowment"}),
+        ("claims", {"term", "whole_life", "endowment"}),
+        ("loan_rate", {"term"}),
+    ],
+)
+def test_a_field_applies_to_the_products_with_its_feature(field, products, monkeypatch):
+    assert set(FIELDS[field].products) == products
+    monkeypatch.setitem(PRODUCTS, "protected_annuity", Product(while_alive=True, on_death=True))
+    assert ("protected_annuity" in FIELDS[field].products) == (field != "loan_rate")

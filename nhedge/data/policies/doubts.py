@@ -6,15 +6,16 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from nhedge.arrays import integers
 from nhedge.data.policies.columns import UNSTATED_AGE_BASIS, Policies, Setting
 from nhedge.data.policies.headings import CURRENCIES, OTHER_UNITS, SPELLINGS, mixed_columns
 from nhedge.errors import closest, quoted
 from nhedge.files.headings import Headings, bare
 from nhedge.files.table import Table, plain
 from nhedge.notices import Notice
-from nhedge.spec.policy_cells import PRODUCT_NAMES
 from nhedge.spec.policy_fields import CELLS, FIELDS, SCALABLE
 from nhedge.spec.portfolios import PolicyFile
+from nhedge.spec.products import PRODUCT_NAMES, products_with
 
 NEAR_MISS = 0.85  # how alike a heading and a known one must be, for it to pass as a slip
 _STATUSES = ("status", "policystatus", "dateofdeath")
@@ -120,7 +121,7 @@ def _maybe_misread(
     if by_instalments and bare(guessed.get("premium", "")) == "premium":
         yield read_as("premium", "a year's premiums, not one instalment")
     if bare(guessed.get("start_age", "startage")) != "startage":
-        cover = policies["product"] != PRODUCT_NAMES.index("annuity")
+        cover = ~np.isin(PRODUCT_NAMES, products_with("while_alive"))[integers(policies["product"])]
         if (cover & (policies["start_age"] > policies["age"])).any():
             confirm = read_as("start_age", "the age at which life cover starts, too")
             yield f"{confirm} If it is not, columns: {{start_age: null}}."

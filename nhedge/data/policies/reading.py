@@ -18,9 +18,10 @@ from nhedge.files.columns import Numbers, translate
 from nhedge.files.contents import Checksum
 from nhedge.files.table import Table, is_total
 from nhedge.notices import Notice
-from nhedge.spec.policy_cells import PRODUCT_NAMES, Day
+from nhedge.spec.policy_cells import Day
 from nhedge.spec.policy_fields import CELLS, FIELDS
 from nhedge.spec.portfolios import PolicyFile
+from nhedge.spec.products import PRODUCT_NAMES
 
 
 @dataclass(frozen=True)

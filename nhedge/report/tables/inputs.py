@@ -9,7 +9,7 @@ from nhedge.arrays import summed_by
 from nhedge.data.mortality.dataset import Mortality
 from nhedge.report.formatting import generator_name
 from nhedge.report.tables.table import Table
-from nhedge.spec.policy_cells import PRODUCT_NAMES
+from nhedge.spec.products import PRODUCT_NAMES
 from nhedge.value.analytic.central import HEADINGS
 from nhedge.value.cash_flows.weights import WeightedBook
 

@@ -8,8 +8,9 @@ from nhedge.arrays import Floats, given, integers, or_else
 from nhedge.data.policies.columns import Policies
 from nhedge.errors import counted, listed
 from nhedge.notices import Notice
-from nhedge.spec.policy_cells import JOINT, LONGEST, PRODUCT_NAMES
+from nhedge.spec.policy_cells import JOINT, LONGEST
 from nhedge.spec.policy_fields import FIELDS
+from nhedge.spec.products import PRODUCT_NAMES
 from nhedge.value.policies.products import has
 from nhedge.value.policies.timeline import Timeline
 
