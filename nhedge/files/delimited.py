@@ -11,6 +11,8 @@ import pyarrow.csv
 
 from nhedge.errors import InputError, Problem, listed, quoted
 from nhedge.files.contents import MEGABYTE, File
+from nhedge.files.letters import EVERYTHING, CellRange
+from nhedge.files.ranges import in_its_surroundings, no_header
 from nhedge.files.table import (
     HEADER_WITHIN,
     HeaderScore,
@@ -23,35 +25,59 @@ from nhedge.files.table import (
 
 
 def read_text_table(
-    file: File, score: HeaderScore, wanted: str, encoding: str | None = None
+    file: File,
+    score: HeaderScore,
+    wanted: str,
+    encoding: str | None = None,
+    block: CellRange = EVERYTHING,
 ) -> Table:
     """Read delimited or space-aligned text. `wanted` describes the header, for the message."""
-    text = file.text(encoding)
+    before, text, after = _cut(file.text(encoding), block)
     lines = text[:MEGABYTE].split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
     tops = {separator: _top(lines, separator) for separator in ",;\t| "}
-    found = {separator: find_header(top, score) for separator, (top, _) in tops.items()}
+    found = {
+        separator: find_header([block.across(cells) for cells in top], score)
+        for separator, (top, _) in tops.items()
+    }
     # Spaces come last: "Sum assured" is one heading wherever another separator fits.
     separator = max(found, key=lambda s: (found[s][0] > 0 and s != " ", found[s][0]))
     best, row = found[separator]
     if not best:
         start = f"It starts {quoted(text[:200])}" if text.strip() else "It is empty"
-        raise InputError(f"found no header row with {wanted}. {start}. Check the file.", file.name)
+        raise no_header(file.name, wanted, block, f"{start}. Check the file.")
     top, ends = tops[separator]
     top, width = top[: row + 1], len(top[row])
     body = text[sum(len(line) + 1 for line in lines[: ends[row]]) :]
     del text
+    columns = _columns(file.name, body, separator, width, above=block.top + len(top))
+    top = [block.across(cells) for cells in top]
+    table = make_table(file.name, top, block.across(columns), separator, block.top)
+    if block == EVERYTHING:  # a title is kept as written, since its commas are not separators
+        title = " ".join(" ".join(lines[: ends[row - 1] if row else 0]).split())
+        return replace(table, title=title)
+    rows_before, row_after = _top(before, separator)[0], _top([after], separator)[0]
+    return in_its_surroundings(table, block, rows_before, row_after[0] if row_after else [])
+
+
+def _cut(text: str, block: CellRange) -> tuple[list[str], str, str]:
+    """The lines just above the block, the text of its own lines, and the line below it."""
+    if block == EVERYTHING:
+        return [], text, ""
+    lines = text.split("\n")
+    after = lines[block.bottom : block.bottom + 1] if block.bottom else []
+    own = "\n".join(lines[block.top : block.bottom])
+    return lines[: block.top][-HEADER_WITHIN:], own, "".join(after)
+
+
+def _columns(name: str, body: str, separator: str, width: int, above: int) -> list[pa.Array]:
+    """The cells of the text below a header, which is the last of `above` rows."""
     count = body.count("\n") + (not body.endswith("\n"))
-    check_shape(file.name, count, width)
+    check_shape(name, count, width)
     if separator == " ":
-        rows = [line.split() for line in body.split("\n")]
-        columns = _square(file.name, rows, width, len(top), exact=True)
-    else:
-        columns = _rectangular(body, separator, width, count) or _square(
-            file.name, _split(file.name, body, separator, len(top)), width, len(top)
-        )
-    # A title is kept as written, since its commas are not separators.
-    title = " ".join(" ".join(lines[: ends[row - 1] if row else 0]).split())
-    return replace(make_table(file.name, top, columns, separator), title=title)
+        return _square(name, [line.split() for line in body.split("\n")], width, above, exact=True)
+    return _rectangular(body, separator, width, count) or _square(
+        name, _split(name, body, separator, above), width, above
+    )
 
 
 def _top(lines: list[str], separator: str) -> tuple[list[list[str]], list[int]]:

@@ -8,9 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from nhedge.arrays import Floats
-from nhedge.errors import InputError, quoted, suggest
+from nhedge.errors import InputError, listed, quoted, suggest
 from nhedge.files.columns import Numbers
-from nhedge.files.numbers import narrow
+from nhedge.files.dates import readings
+from nhedge.files.letters import CellRange, Lettered
+from nhedge.files.numbers import narrow, numeral
 from nhedge.files.table import Table, plain
 
 # A note in brackets is dropped only if it cannot change what the figures mean.
@@ -27,12 +29,16 @@ def bare(heading: str) -> str:
 
 @dataclass(frozen=True)
 class Headings:
+    """The fields that a kind of file may hold, and how their columns are known."""
+
     spellings: Mapping[str, Sequence[str]]  # by field; case, spaces and punctuation do not count
-    chosen: Mapping[str, str | None]  # the user's heading for a field; None leaves it unread
+    chosen: Mapping[str, str | Lettered | None]  # the user's column; None leaves a field unread
+    block: CellRange | None = None  # the user's range, which holds the rows that are scored
 
     def field(self, heading: str) -> str | None:
+        """The field that a heading names, wherever it stands."""
         for name, wanted in self.chosen.items():
-            if wanted is not None and (plain(wanted) or wanted) == (plain(heading) or heading):
+            if isinstance(wanted, str) and (plain(wanted) or wanted) == (plain(heading) or heading):
                 return name
         return self._by_spelling.get(bare(heading))
 
@@ -42,27 +48,78 @@ class Headings:
         free = [name for name in self.spellings if name not in self.chosen]
         return {plain(word): name for name in reversed(free) for word in self.spellings[name]}
 
-    def score(self, cells: Sequence[str]) -> int:
-        return len({self.field(cell) for cell in cells} - {None})
+    def _lettered(self, first_column: int) -> dict[str, int]:
+        """The fields that are named by letter, with their places in a table that starts there."""
+        return {
+            name: wanted.number - first_column
+            for name, wanted in self.chosen.items()
+            if isinstance(wanted, Lettered)
+        }
 
-    def locate(self, table: Table) -> dict[str, int]:
-        found: dict[str, int] = {}
+    def fields(self, cells: Sequence[str]) -> set[str]:
+        """The fields that a row would hold as the header. A lettered column may have any words."""
+        named = {name for cell in cells if (name := self.field(cell))}
+        places = self._lettered(self.block.left if self.block else 0)
+        lettered = {name: cells[c] for name, c in places.items() if 0 <= c < len(cells)}
+        if not named and any(numeral(cell) or readings(cell) for cell in lettered.values()):
+            return set()  # a row of data, which must not be lost by being taken for the header
+        return named | {name for name, cell in lettered.items() if cell}
+
+    def score(self, cells: Sequence[str]) -> int:
+        return len(self.fields(cells))
+
+    def candidates(self, table: Table) -> dict[str, list[int]]:
+        """Every column that could be each field."""
+        lettered = self._lettered(table.first_column)
+        found = {name: [c] for name, c in lettered.items() if 0 <= c < len(table.header)}
         for column, heading in enumerate(table.header):
-            if (name := self.field(heading)) in found:
-                raise InputError(
-                    f"{quoted(table.header[found[name]])} and {quoted(heading)} both look like "
-                    f"{name}. Choose one with columns: {{{name}: {heading}}}, or rename one.",
-                    table.name,
-                )
-            if name:
-                found[name] = column
+            if column not in lettered.values() and (name := self.field(heading)):
+                found.setdefault(name, []).append(column)
         for name, wanted in self.chosen.items():
             if wanted is not None and name not in found:
-                raise InputError(
-                    f"{table.name} has no column {quoted(wanted)}. {suggest(wanted, table.header)}",
-                    key=("columns", name),
-                )
-        return found
+                raise InputError(no_such_column(table, wanted), key=("columns", name))
+        return dict(sorted(found.items(), key=lambda item: item[1]))
+
+    def locate(self, table: Table) -> dict[str, int]:
+        """Each field's one column."""
+        return {name: only_column(table, name, own) for name, own in self.candidates(table).items()}
+
+
+def no_such_column(table: Table, wanted: str | Lettered) -> str:
+    if isinstance(wanted, str):
+        return f"{table.name} has no column {quoted(wanted)}. {suggest(wanted, table.header)}"
+    first, last = table.letter(0), table.letter(len(table.header) - 1)
+    return f"the table in {table.name} has no {wanted}. Choose from {first} to {last}."
+
+
+def only_column(table: Table, field: str, columns: Sequence[int]) -> int:
+    """The one column that could be the field; or else an error that says how to choose."""
+    if len(columns) == 1:
+        return columns[0]
+    headings = [table.header[column] for column in columns]
+    if len(set(map(plain, headings))) < len(columns):
+        raise InputError(
+            f"several columns look like {field}: {described(table, columns)}. Choose one by its "
+            f"letter, as columns: {{{field}: {{column: {table.letter(columns[0])}}}}}.",
+            table.name,
+        )
+    raise InputError(
+        f"{quoted(headings[0])} and {quoted(headings[1])} both look like {field}. "
+        f"Choose one with columns: {{{field}: {headings[1]}}}, or rename one.",
+        table.name,
+    )
+
+
+def described(table: Table, columns: Sequence[int]) -> str:
+    """Columns by letter and heading, each with what stands above it and not above them all."""
+    over = [table.standing_over(column) for column in columns]
+    shared = set(over[0]).intersection(*over)
+    descriptions = []
+    for column, upper in zip(columns, over, strict=True):
+        own = [quoted(heading, 40) for heading in upper if heading not in shared][:2]
+        heading = quoted(table.header[column], 40) if table.header[column] else "no heading"
+        descriptions.append(f"{table.letter(column)} ({' under '.join([heading, *own])})")
+    return listed(descriptions, 12)
 
 
 def says_percent(heading: str) -> bool:

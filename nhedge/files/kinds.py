@@ -15,7 +15,6 @@ _BY_START = (
     (rb"%PDF-", "a PDF document", _ORIGINAL),
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|(?s:RIFF....WEBP)", "an image", _ORIGINAL),
     (rb"RD[XAB][23]\n|X\n\0\0\0[\2\3]", "an R data file", "Export it with write.csv."),
-    (rb"PAR1[\0-\x1f]", "a Parquet file", _EXPORT),
     (rb"ARROW1\0", "an Arrow or Feather file", _EXPORT),
     (rb"SQLite format 3\0", "an SQLite database", _EXPORT),
     (rb"(?s)....Standard (Jet|ACE) DB", "an Access database", _EXPORT),
@@ -50,6 +49,15 @@ _BY_STREAM = (
     ("WordDocument", "a Word document", "Copy its table into a workbook."),
 )
 _START = 2000  # bytes
+
+
+def is_parquet(content: bytes) -> bool:
+    return bool(re.match(rb"PAR1[\0-\x1f]", content[:5]))
+
+
+def is_workbook(content: bytes) -> bool:
+    """Or any other zip archive."""
+    return content.startswith(b"PK\x03\x04")
 
 
 def _refusal(name: str, kind: str, remedy: str) -> InputError:

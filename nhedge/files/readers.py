@@ -1,11 +1,12 @@
-"""The tables in a file of either kind: text or an Excel workbook."""
+"""The tables in a file of any kind: text, an Excel workbook or Parquet."""
 
 from collections.abc import Sequence
 
 from nhedge.errors import InputError, listed
 from nhedge.files.contents import File
 from nhedge.files.delimited import read_text_table
-from nhedge.files.kinds import refuse_other_archives, refuse_other_kinds
+from nhedge.files.kinds import is_parquet, is_workbook, refuse_other_archives, refuse_other_kinds
+from nhedge.files.letters import EVERYTHING, CellRange
 from nhedge.files.table import HeaderScore, Table
 
 
@@ -15,15 +16,21 @@ def read_tables(
     wanted: str,
     sheet: str | None = None,
     encoding: str | None = None,
+    block: CellRange | None = None,
 ) -> list[Table]:
-    file = file.unpacked()
-    if file.content.startswith(b"PK\x03\x04"):
+    """Each table whose header `score` knows. `wanted` describes that header, for a message."""
+    file, block = file.unpacked(), block or EVERYTHING
+    if is_parquet(file.content):
+        from nhedge.files.parquet import read_parquet
+
+        return [read_parquet(file, score, wanted, block)]
+    if is_workbook(file.content):
         from nhedge.files.workbook import read_workbook
 
         refuse_other_archives(file.name, file.archive().namelist())
-        return read_workbook(file, score, wanted, sheet)
+        return read_workbook(file, score, wanted, sheet, block)
     refuse_other_kinds(file.name, file.content)
-    return [read_text_table(file, score, wanted, encoding)]
+    return [read_text_table(file, score, wanted, encoding, block)]
 
 
 def only_table(file: File, tables: Sequence[Table]) -> Table:
@@ -41,5 +48,7 @@ def read_table(
     wanted: str,
     sheet: str | None = None,
     encoding: str | None = None,
+    block: CellRange | None = None,
 ) -> Table:
-    return only_table(file, read_tables(file, score, wanted, sheet, encoding))
+    """The one table of `read_tables`."""
+    return only_table(file, read_tables(file, score, wanted, sheet, encoding, block))

@@ -14,13 +14,13 @@ from xml.etree.ElementTree import Element
 
 from nhedge.files.contents import File, read_member
 from nhedge.files.dates import EPOCH_1900, EPOCH_1904
+from nhedge.files.letters import column_number
 
 Cell = tuple[int, int]  # row and column, from 0
 
 UNCALCULATED = "(uncalculated formula: open and save it in Excel)"
 _TRUE = ("1", "true")
 _BUILT_IN_PERCENTS = {"9", "10"}
-_LETTERS = 26
 
 
 @dataclass(frozen=True)
@@ -74,10 +74,7 @@ def _percent_styles(file: File) -> frozenset[str]:
 
 
 def _column(reference: str) -> int:
-    number = 0
-    for letter in reference.rstrip("0123456789").upper():
-        number = number * _LETTERS + ord(letter) - ord("A") + 1
-    return number - 1
+    return column_number(reference.rstrip("0123456789"))
 
 
 def declared_size(file: File, part: str) -> tuple[int, int]:

@@ -13,6 +13,7 @@ import pyarrow.csv
 from nhedge.arrays import Bools, Ints
 from nhedge.errors import InputError
 from nhedge.files.dates import EPOCH_1900
+from nhedge.files.letters import column_letters
 from nhedge.files.numbers import narrow
 from nhedge.notices import Notice
 
@@ -33,9 +34,24 @@ class Table:
     rows: Ints  # row numbers, as an editor or Excel shows them
     separator: str = ""
     sheet: str = ""
-    above: tuple[str, ...] = ()  # the cells of the nearest filled row above the header
+    over: tuple[tuple[str, ...], ...] = ()  # the filled rows above the header, nearest first
+    first_column: int = 0  # how many of the file's columns lie to the left of the table
     epoch: date = EPOCH_1900  # what a date that is a bare number counts from
     notices: tuple[Notice, ...] = ()  # about the file, for the reader to pass on
+
+    @property
+    def above(self) -> tuple[str, ...]:
+        """The cells of the nearest filled row above the header."""
+        return self.over[0] if self.over else ()
+
+    def letter(self, column: int) -> str:
+        """The column's letter in the file."""
+        return column_letters(self.first_column + column)
+
+    def standing_over(self, column: int) -> list[str]:
+        """The column's upper headings, nearest first. Each reaches right as far as the next."""
+        reaching = ([cell for cell in row[: column + 1] if cell] for row in self.over)
+        return [cells[-1] for cells in reaching if cells]
 
     def place(self, row: int) -> str:
         return f"{self.name}, row {self.rows[row]}"
@@ -57,7 +73,7 @@ class Table:
 
     def only(self, columns: Sequence[int]) -> "Table":
         header = [self.header[column] for column in columns]
-        return replace(self, header=header, columns=[self.columns[c] for c in columns], above=())
+        return replace(self, header=header, columns=[self.columns[c] for c in columns], over=())
 
 
 def plain(heading: str) -> str:
@@ -81,19 +97,23 @@ def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> tuple[int,
 
 
 def make_table(
-    name: str, top: Sequence[Sequence[str]], columns: Sequence[pa.Array], separator: str = ""
+    name: str,
+    top: Sequence[Sequence[str]],
+    columns: Sequence[pa.Array],
+    separator: str = "",
+    skipped: int = 0,
 ) -> Table:
-    """`top` holds the rows down to the header, and `columns` every row below it."""
+    """After `skipped` rows, `top` holds those down to the header, and `columns` all below it."""
     trimmed = [pc.utf8_trim(column, " \t\n\xa0\u202f\u200b\u3000\ufeff") for column in columns]
-    above = next((row for row in reversed(top[:-1]) if "".join(row).strip()), ())
+    over = (tuple(cell.strip() for cell in row) for row in reversed(top[:-1]))
     table = Table(
         name=name,
         title=" ".join(cell.strip() for row in top[:-1] for cell in row if cell.strip()),
         header=[" ".join(cell.split()) for cell in top[-1]],
         columns=trimmed,
-        rows=np.arange(len(trimmed[0])) + len(top) + 1,
+        rows=np.arange(len(trimmed[0])) + skipped + len(top) + 1,
         separator=separator,
-        above=tuple(cell.strip() for cell in above),
+        over=tuple(row for row in over if any(row)),
     )
     table = table.keep(np.any([table.filled(i) for i in range(len(trimmed))], axis=0))
     if not len(table.rows):

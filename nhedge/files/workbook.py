@@ -12,7 +12,9 @@ from python_calamine import CalamineWorkbook
 
 from nhedge.errors import InputError, quoted, suggest
 from nhedge.files.contents import File, check_size
+from nhedge.files.letters import EVERYTHING, CellRange
 from nhedge.files.numbers import numeral
+from nhedge.files.ranges import in_its_surroundings, no_header
 from nhedge.files.sheet_xml import (
     UNCALCULATED,
     Book,
@@ -38,11 +40,13 @@ RECALCULATE = "Open the workbook in Excel and save it."
 Rows = list[list[Any]]
 
 
-def read_workbook(file: File, score: HeaderScore, wanted: str, sheet: str | None) -> list[Table]:
+def read_workbook(
+    file: File, score: HeaderScore, wanted: str, sheet: str | None, block: CellRange
+) -> list[Table]:
     """The named sheet, or else every sheet that has a header the caller knows."""
     check_size(file.name, sum(member.file_size for member in file.archive().infolist()))
     try:
-        return _tables(file, score, wanted, sheet)
+        return _tables(file, score, wanted, sheet, block)
     except (InputError, MemoryError):
         raise
     except Exception:  # a damaged workbook can fail anywhere in its XML
@@ -51,7 +55,9 @@ def read_workbook(file: File, score: HeaderScore, wanted: str, sheet: str | None
         ) from None
 
 
-def _tables(file: File, score: HeaderScore, wanted: str, sheet: str | None) -> list[Table]:
+def _tables(
+    file: File, score: HeaderScore, wanted: str, sheet: str | None, block: CellRange
+) -> list[Table]:
     book = read_book(file)
     names = list(book.parts)
     if sheet is not None:
@@ -65,7 +71,7 @@ def _tables(file: File, score: HeaderScore, wanted: str, sheet: str | None) -> l
     tables, refusals = [], []
     for name in names:
         try:
-            if table := _table(file, book, values, name, score):
+            if table := _table(file, book, values, name, score, block):
                 tables.append(table)
         except InputError as refusal:  # too large or empty: no reason to refuse the other sheets
             refusals.append(refusal)
@@ -81,11 +87,16 @@ def _tables(file: File, score: HeaderScore, wanted: str, sheet: str | None) -> l
         marks = read_marks(file, book, names[0])
         if marks.stale or UNCALCULATED in marks.broken.values():
             remedy = f"Sheet {names[0]} has formulas that were never calculated. {RECALCULATE}"
-    raise InputError(f"found no header row with {wanted}. {remedy}", file.name)
+    raise no_header(file.name, wanted, block, remedy)
 
 
 def _table(
-    file: File, book: Book, values: CalamineWorkbook, name: str, score: HeaderScore
+    file: File,
+    book: Book,
+    values: CalamineWorkbook,
+    name: str,
+    score: HeaderScore,
+    block: CellRange,
 ) -> Table | None:
     place = f"{file.name}, sheet {name}"
     height, width = declared_size(file, book.parts[name])
@@ -98,22 +109,28 @@ def _table(
     sheet = values.get_sheet_by_name(name)
     if sheet.start is None:
         return None
-    best, header = find_header(_texts(sheet.to_python(False, nrows=HEADER_WITHIN)), score)
+    top = sheet.to_python(False, nrows=block.top + HEADER_WITHIN)[block.top : block.bottom]
+    best, header = find_header(_texts([block.across(row) for row in top]), score)
     if not best:
         return None
     rows: Rows = sheet.to_python(skip_empty_area=False)
-    check_shape(place, len(rows), len(rows[0]))
+    check_shape(place, len(rows), len(block.across(rows[0])))
     marks = read_marks(file, book, name)
     _apply(marks, rows)
-    _unmerge(sheet.merged_cell_ranges or [], rows, header)
+    _unmerge(sheet.merged_cell_ranges or [], rows, block.top + header)
+    before = _texts(rows[: block.top][-HEADER_WITHIN:])
+    after = [_text(cell) for row in rows[block.bottom or len(rows) :][:1] for cell in row]
+    if block != EVERYTHING:
+        rows = [block.across(row) for row in rows[block.top : block.bottom]]
     body = list(zip(*rows[header + 1 :], strict=True)) or [()] * len(rows[header])
     columns = [pa.array(list(map(_text, cells)), pa.string()) for cells in body]
-    table = make_table(place, _texts(rows[: header + 1]), columns)
+    table = make_table(place, _texts(rows[: header + 1]), columns, skipped=block.top)
     stale = Notice(
         "stale_formulas",
         f"{place} has formulas whose stored results may be out of date. {RECALCULATE}",
     )
-    return replace(table, sheet=name, epoch=book.epoch, notices=(stale,) if marks.stale else ())
+    table = replace(table, sheet=name, epoch=book.epoch, notices=(stale,) if marks.stale else ())
+    return in_its_surroundings(table, block, before, after)
 
 
 def _apply(marks: Marks, rows: Rows) -> None:

@@ -1,25 +1,79 @@
 """What the spec may say about how to read a table."""
 
+import re
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
 from nhedge.errors import suggest
+from nhedge.files.letters import CellRange, Lettered, cell_range, column_letters, column_number
 from nhedge.spec.values import (
     DecimalMark,
     Encoding,
     KeyFault,
     OneOrMore,
     Section,
+    shown,
 )
 
+
+def _block(value: Any) -> CellRange:
+    block = value if isinstance(value, CellRange) else cell_range(str(value))
+    if block is None:
+        sheet = " Name its sheet with the key sheet." if "!" in str(value) else ""
+        raise ValueError(
+            f"{shown(value)} is not a range of cells. Write one such as B6:K110, or B6:K to read "
+            f"to the last row.{sheet}"
+        )
+    if (block.right or 0) <= block.left or (block.bottom and block.bottom <= block.top + 1):
+        raise ValueError(
+            f"{value} holds no header and rows. Give its top left and then its bottom right cell."
+        )
+    return block
+
+
+def _column(value: Any) -> str | Lettered:
+    if isinstance(value, str | Lettered):
+        return value
+    letters = value.get("column") if isinstance(value, dict) and len(value) == 1 else None
+    if not (isinstance(letters, str) and re.fullmatch("[A-Za-z]{1,3}", letters)):
+        raise ValueError(
+            f"found {shown(value)}. Give a column's heading, or its letter as {{column: F}}."
+        )
+    return Lettered(column_number(letters))
+
+
+def _column_as_written(column: str | Lettered) -> str | dict[str, str]:
+    return column if isinstance(column, str) else {"column": column_letters(column.number)}
+
+
+_BY_LETTER = {
+    "type": "object",
+    "properties": {"column": {"type": "string", "pattern": "^[A-Za-z]{1,3}$"}},
+    "required": ["column"],
+    "additionalProperties": False,
+}
+
 Where = dict[str, Annotated[tuple[str | None, ...], OneOrMore]]
+Block = Annotated[
+    CellRange, PlainValidator(_block), PlainSerializer(str), WithJsonSchema({"type": "string"})
+]
+Column = Annotated[
+    str | Lettered,
+    PlainValidator(_column),
+    PlainSerializer(_column_as_written),
+    WithJsonSchema({"anyOf": [{"type": ["string", "number"]}, _BY_LETTER]}),
+]
+"""A column's heading, or its letter as `{column: F}`."""
 
 
 class TableFile(Section):
-    """How to read a CSV, TSV or xlsx file, where the file itself does not say."""
+    """How to read a CSV, TSV, xlsx or Parquet file, where the file itself does not say."""
 
     sheet: str | None = Field(None, description="The sheet to read, in a workbook.")
+    range: Block | None = Field(
+        None, description="The block that holds the header and the rows, as B6:K110 or B6:K."
+    )
     decimal: DecimalMark | None = Field(None, description="Only if the file leaves it in doubt.")
     encoding: Encoding | None = Field(None, description="A code page other than Windows-1252.")
 

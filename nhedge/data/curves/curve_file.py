@@ -56,7 +56,7 @@ def _score(setting: CurveFile, cells: Sequence[str]) -> int:
 
 def _quotes(file: File, setting: CurveFile, valuation_date: date | None) -> Quotes:
     score, wanted = partial(_score, setting), "maturity and rate"
-    tables = read_tables(file, score, wanted, setting.sheet, setting.encoding)
+    tables = read_tables(file, score, wanted, setting.sheet, setting.encoding, setting.range)
     tables = list(filter(bank_of_england.is_whole_spot_curve, tables)) or tables
     for publisher in _PUBLISHERS:
         if published := list(filter(publisher.holds, tables)):

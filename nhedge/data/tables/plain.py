@@ -51,7 +51,7 @@ def read_plain(file: File, setting: ScaleFile, every_cell: bool) -> Grid:
         return headings.score(cells) * has_age + bool(_across(cells) and label(cells[0]) is None)
 
     wanted = "age and q, or with durations or years across"
-    table = read_table(file, score, wanted, setting.sheet, setting.encoding)
+    table = read_table(file, score, wanted, setting.sheet, setting.encoding, setting.range)
     found = headings.locate(table)
     across = {} if "q" in found else _across(table.header)
     ages = _labels(table, found.get("age", 0), "an age")

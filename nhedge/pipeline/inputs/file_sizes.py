@@ -8,6 +8,7 @@ from zipfile import BadZipFile, ZipFile
 
 from nhedge.errors import InputError, under
 from nhedge.files.contents import MAX_FILE_BYTES, read_file
+from nhedge.files.kinds import is_parquet, is_workbook
 from nhedge.machine import SMALL, Memory
 from nhedge.spec import Spec
 from nhedge.spec.portfolios import PolicyFile
@@ -18,6 +19,7 @@ DECODING = 4.5  # for each byte of text
 PARSED = 3  # for each byte of text, beside what follows for each row
 POLICY_ROW, SCENARIO_ROW = 190, 140
 WORKBOOK = 4  # for each byte of a sheet's XML
+PARQUET_CELL = 6  # as text, with its offset
 _SAMPLE = 2**16
 
 
@@ -34,11 +36,7 @@ def check_policy_files(spec: Spec, memory: Memory | None = None) -> None:
 
 def check_scenario_file(path: Path) -> None:
     if path.suffix.lower() == ".parquet":
-        from pyarrow import ArrowException, parquet
-
-        need, remedy = 0, "Put fewer paths in it"
-        with suppress(OSError, ArrowException):  # which its reader will explain
-            need = 8 * parquet.read_metadata(path).num_rows
+        need, remedy = 8 * _parquet_shape(path)[0], "Put fewer paths in it"
     else:
         need, remedy = _to_read(path, SCENARIO_ROW), "Save it as Parquet, put fewer paths in it"
     with under("file"):
@@ -59,7 +57,10 @@ def _to_read(path: Path, row: int, sheet: str | None = None) -> int:
             return 0
         with path.open("rb") as stream:
             start, size = stream.read(_SAMPLE), stream.seek(0, 2)
-            if start.startswith(b"PK\x03\x04"):
+            if is_parquet(start):
+                rows, columns = _parquet_shape(path)
+                return size + rows * (row + PARQUET_CELL * columns)
+            if is_workbook(start):
                 return WORKBOOK * _sheet_size(path, sheet)
             if start.startswith(b"\x1f\x8b"):
                 stream.seek(-4, 2)
@@ -72,6 +73,16 @@ def _to_read(path: Path, row: int, sheet: str | None = None) -> int:
         return 0
     letters, rows = len(start) - start.count(0), start.count(b"\n")  # UTF-16 is half zeros
     return int(size / len(start) * max(DECODING * letters, PARSED * letters + row * rows))
+
+
+def _parquet_shape(path: Path) -> tuple[int, int]:
+    """Rows and columns; or zeros for a file with a fault, which its reader will explain."""
+    from pyarrow import ArrowException, parquet
+
+    with suppress(OSError, ArrowException):
+        stored = parquet.read_metadata(path)
+        return stored.num_rows, stored.num_columns
+    return 0, 0
 
 
 def _sheet_size(path: Path, sheet: str | None) -> int:

@@ -1,0 +1,55 @@
+"""What the cells around a `range` say of the table inside it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from nhedge.errors import InputError
+from nhedge.files.letters import EVERYTHING, CellRange
+from nhedge.files.numbers import numeral
+from nhedge.files.table import Table, is_total
+from nhedge.notices import Notice
+
+
+def in_its_surroundings(
+    table: Table, block: CellRange, before: Sequence[Sequence[str]], after: Sequence[str]
+) -> Table:
+    """`before` holds the whole rows just above the block, and `after` the one below it."""
+    if block == EVERYTHING:
+        return table
+    title = " ".join(filter(None, [*_title_cells(before, block), table.title]))
+    table = replace(table, title=title, first_column=block.left)
+    following = [cell.strip() for cell in block.across(after)]
+    if table.rows[-1] == block.bottom and _holds_figures(following) and not is_total(following):
+        open_ended = replace(block, bottom=None)
+        notice = Notice(
+            "rows_below_range",
+            f"{table.name} carries on below the range {block}, and those rows were not read. "
+            f"To read them all, write range: {open_ended}.",
+        )
+        table = replace(table, notices=(*table.notices, notice))
+    return table
+
+
+def _holds_figures(cells: Sequence[str]) -> bool:
+    return sum(numeral(cell) is not None for cell in cells) > 1
+
+
+def _title_cells(before: Sequence[Sequence[str]], block: CellRange) -> list[str]:
+    """Words over the block's columns, or alone in their row, back as far as any other table."""
+    cells: list[str] = []
+    for row in reversed(before):
+        if _holds_figures(block.across(row)):
+            break
+        alone = sum(bool(cell.strip()) for cell in row) == 1
+        cells[:0] = [cell.strip() for cell in (row if alone else block.across(row))]
+    return cells
+
+
+def no_header(name: str, wanted: str, block: CellRange, remedy: str) -> InputError:
+    if block == EVERYTHING:
+        return InputError(f"found no header row with {wanted}. {remedy}", name)
+    return InputError(
+        f"found no header row in the range {block} with {wanted}. Start the range at the row of "
+        "headings.",
+        name,
+    )
