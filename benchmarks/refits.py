@@ -21,7 +21,7 @@ from nhedge.data.mortality.dataset import Mortality
 from nhedge.fit.history import make_history
 from nhedge.pipeline.generators import Generators, fit_generator
 from nhedge.pipeline.inputs import read_inputs
-from nhedge.simulate.scenarios import Block
+from nhedge.simulate.scenarios import BlockRates
 from nhedge.spec import load_spec
 from nhedge.spec.generators import Generator
 
@@ -65,7 +65,7 @@ def compare(source, sex, model, jump_off, path):
     path.write_text(yaml.safe_dump(spec))
     shortcut = np.array([nhedge.run(path).values["g"][name] for name in PORTFOLIOS])
     inputs, random = read_inputs(load_spec(path)), np.random.default_rng(0)
-    block = Block(Generators().scenarios(inputs)["g"], 0)
+    block = BlockRates(Generators().scenarios(inputs)["g"], 0)
     block.advance()
     data, paths = inputs.past.populations["p"], block.rates(0, AGES).T
     full = np.transpose([refitted(data, m, Generator(**setting), random) for m in paths])

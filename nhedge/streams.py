@@ -19,6 +19,7 @@ class Streams:
     fresh: bool = False
 
     def random(self, *purpose: str) -> np.random.Generator:
+        """The stream for a purpose, such as "period" or "jumps", from its start."""
         label = repr((self.seed, self.generator, self.block, self.fresh, *purpose)).encode()
         return np.random.Generator(np.random.SFC64(int(hashlib.sha256(label).hexdigest(), 16)))
 
@@ -33,6 +34,7 @@ class Draws:
     def nth(
         self, purpose: str, number: int, draw: Callable[[np.random.Generator], np.ndarray]
     ) -> np.ndarray:
+        """The result of call `number`, from 0, of `draw` on the purpose's stream."""
         if purpose not in self._drawn:
             self._drawn[purpose] = self.streams.random(purpose), []
         random, drawn = self._drawn[purpose]

@@ -11,7 +11,7 @@ import nhedge
 from nhedge.data.mortality.dataset import Mortality
 from nhedge.pipeline.generators import Generators
 from nhedge.pipeline.inputs import read_inputs
-from nhedge.simulate.scenarios import Block
+from nhedge.simulate.scenarios import BlockRates
 from nhedge.spec import load_spec
 from nhedge.value.analytic.central import best_estimate
 
@@ -69,7 +69,7 @@ def prepare(folder, **changes):
 
 def rate_cube(scenarios, years, ages=range(40, 100), population=0):
     """m[year, age, path] for the first block: what the product itself never builds."""
-    block, cube = Block(scenarios, 0), np.empty((years, len(ages), scenarios.size(0)))
+    block, cube = BlockRates(scenarios, 0), np.empty((years, len(ages), scenarios.size(0)))
     for year in range(years):
         block.advance()
         cube[year] = block.rates(population, ages)

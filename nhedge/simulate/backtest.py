@@ -13,9 +13,12 @@ from nhedge.streams import BLOCK
 
 @dataclass(frozen=True)
 class Score:
-    """Errors are of the median forecast against the observed rate, where that is above zero."""
+    """How well a forecast did. Percentages and coverages are fractions, so 0.05 is 5%.
 
-    cells: int
+    Errors are of the median forecast against the observed rate, where that is above zero.
+    """
+
+    cells: int  # the pairs of age and held-out year that have exposure
     mean_absolute_percentage_error: float
     mean_percentage_error: float
     root_mean_square_log_error: float
@@ -26,32 +29,35 @@ class Score:
 def score_forecast(
     scenarios: Scenarios, population: int, held_out: Mortality
 ) -> tuple[Score, Floats]:
-    """The score, and the bands [percentile, age, year] from the first projected year."""
+    """Compare one population's paths with the rates that were observed.
+
+    Gives the score, and the percentiles of m [percentile, age, year] from the first projected year.
+    """
     random = scenarios.streams(0).random("backtest")
-    bands, errors, inside, inside_noisy = [], [], [], []
-    horizon = int(held_out.years[-1]) - scenarios.first_year + 1
-    for year, rates in enumerate(
-        yearly_rates(scenarios, population, horizon), scenarios.first_year
-    ):
+    bands, ratios, inside, inside_with_sampling = [], [], [], []
+    years = int(held_out.years[-1]) - scenarios.first_year + 1
+    for year, rates in enumerate(yearly_rates(scenarios, population, years), scenarios.first_year):
         bands.append(percentiles(rates))
         if year in held_out.years:
             t = int(np.searchsorted(held_out.years, year))
             exposure, known = held_out.exposures[:, t], held_out.exposures[:, t] > 0
             deaths, observed = held_out.deaths[known, t], held_out.rates[known, t]
             low, _, median, _, high = bands[-1][:, known]
-            errors.append(median[observed > 0] / observed[observed > 0])
+            ratios.append(median[observed > 0] / observed[observed > 0])
             inside.append((low <= observed) & (observed <= high))
             if held_out.has_counts:
                 expected = np.minimum(rates[known, :BLOCK] * exposure[known, None], 1e12)
                 counts = percentiles(random.poisson(expected).astype(float))
-                inside_noisy.append((counts[0] <= deaths) & (deaths <= counts[-1]))
-    ratio, covered = np.concatenate(errors), np.concatenate(inside)
-    found = Score(
+                inside_with_sampling.append((counts[0] <= deaths) & (deaths <= counts[-1]))
+    ratio, covered = np.concatenate(ratios), np.concatenate(inside)
+    score = Score(
         cells=len(covered),
         mean_absolute_percentage_error=float(np.abs(ratio - 1).mean()),
         mean_percentage_error=float((ratio - 1).mean()),
         root_mean_square_log_error=float(np.sqrt((np.log(ratio) ** 2).mean())),
         coverage=float(covered.mean()),
-        coverage_with_sampling=float(np.concatenate(inside_noisy).mean()) if inside_noisy else None,
+        coverage_with_sampling=float(np.concatenate(inside_with_sampling).mean())
+        if inside_with_sampling
+        else None,
     )
-    return found, np.stack(bands, axis=-1)
+    return score, np.stack(bands, axis=-1)

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from nhedge.arrays import Floats
-from nhedge.simulate.scenarios import Block, Scenarios
+from nhedge.simulate.scenarios import BlockRates, Scenarios
 
 BAND_PATHS = 20_000  # at most
 PERCENTILES = (5, 25, 50, 75, 95)
 
 
 def yearly_rates(scenarios: Scenarios, population: int, years: int) -> Iterator[Floats]:
-    """m [age, path] at the fitted ages, for each year in turn."""
+    """A population's force of mortality [fitted age, path] in each policy year in turn."""
     fitted_ages = scenarios.populations[population].fitted_ages
-    few = replace(scenarios, paths=min(scenarios.paths, BAND_PATHS))
-    blocks = [Block(few, number) for number in few.blocks]
+    first_paths = replace(scenarios, paths=min(scenarios.paths, BAND_PATHS))
+    blocks = [BlockRates(first_paths, number) for number in first_paths.blocks]
     for _ in range(years):
         for block in blocks:
             block.advance()
@@ -25,6 +25,6 @@ def yearly_rates(scenarios: Scenarios, population: int, years: int) -> Iterator[
 
 
 def percentiles(rates: Floats) -> Floats:
-    """PERCENTILES [percentile, age] of m [age, path]."""
+    """The PERCENTILES [percentile, age] of rates [age, path], without interpolation."""
     ranks = np.ceil(np.array(PERCENTILES) * rates.shape[1] / 100).astype(int) - 1
     return np.sort(rates, axis=1)[:, ranks].T

@@ -41,6 +41,7 @@ def kernel(function: Function, sums: bool = False) -> Function:
 
 @kernel
 def _series(x: float, terms: tuple[tuple[float, float], ...]) -> float:
+    """A polynomial in x, from its pairs of even and odd coefficients, highest first."""
     even, odd = terms[0]
     for k in range(1, len(terms)):
         even, odd = even * (x * x) + terms[k][0], odd * (x * x) + terms[k][1]
@@ -49,12 +50,13 @@ def _series(x: float, terms: tuple[tuple[float, float], ...]) -> float:
 
 @kernel
 def exp_of_small(x: float) -> float:
-    """In half the time of `exp`, for the force of mortality at most ages."""
+    """exp(x) for |x| <= SMALL, as the force is at most ages, in half the time of `exp`."""
     return _series(x, _SHORT_SERIES)
 
 
 @kernel
 def all_within(values: Floats, bound: float) -> bool:
+    """Whether |value| <= bound throughout. A loop with no early exit can be vectorised."""
     beyond = abs(values[0]) > bound
     if not beyond:
         for j in range(len(values)):
@@ -64,7 +66,7 @@ def all_within(values: Floats, bound: float) -> bool:
 
 @kernel
 def exp(x: float) -> float:
-    """2^k exp(r), with x = k log 2 + r and r small enough for its series."""
+    """exp(x), as 2^k exp(r) with x = k log 2 + r and r small enough for its series."""
     bounded = min(max(x, -_LARGEST), _LARGEST)
     rounded = bounded * (1 / _LOG_2) + _ROUNDER
     k = rounded - _ROUNDER
@@ -76,7 +78,7 @@ def exp(x: float) -> float:
 
 @kernel
 def log(x: float) -> float:
-    """k log 2 + 2 artanh((f - 1) / (f + 1)), with x = 2^k f and f near 1."""
+    """log(x), as k log 2 + 2 artanh((f - 1) / (f + 1)) with x = 2^k f and f near 1."""
     bits = np.float64(x).view(np.int64)
     k = (bits - _ROOT_HALF) >> _FRACTION_BITS
     f = np.int64(bits - (k << _FRACTION_BITS)).view(np.float64)
@@ -106,13 +108,13 @@ def _minus_log(values: Floats) -> None:
 
 
 @kernel
-def _logistic(anchors: Floats, growth: Floats, out: Floats) -> None:
+def _logistic(rates: Floats, growth: Floats, out: Floats) -> None:
     inverse = np.zeros(out.shape[1])
-    for row in anchors:
+    for row in rates:
         for j in range(len(inverse)):
             inverse[j] += row[j]
     for j in range(len(inverse)):
-        inverse[j] = len(anchors) / inverse[j]
+        inverse[j] = len(rates) / inverse[j]
     for i in range(len(out)):
         row, g = out[i], growth[i]
         for j in range(len(row)):
@@ -128,6 +130,8 @@ def _resample(rates: Floats, ratios: Floats, years: Ints) -> None:
 
 
 class CompiledArithmetic(Arithmetic):
+    """The operations of `Arithmetic`, each as a compiled loop."""
+
     compiled = True
 
     def exp(self, values: Floats, times: Floats | None = None) -> Floats:
@@ -141,8 +145,8 @@ class CompiledArithmetic(Arithmetic):
         _minus_log(values.reshape(-1))
         return values
 
-    def logistic(self, anchors: Floats, growth: Floats, out: Floats) -> None:
-        _logistic(anchors, growth.ravel(), out)
+    def logistic(self, rates: Floats, growth: Floats, out: Floats) -> None:
+        _logistic(rates, growth.ravel(), out)
 
     def resample(self, rates: Floats, ratios: Floats, years: Ints) -> None:
         _resample(rates, ratios, years)

@@ -11,16 +11,22 @@ from nhedge.spec.sections import OLDEST
 def scenarios_of(
     name: str, generator: Fitted, history: History, first_year: int, seed: int, paths: int
 ) -> Scenarios:
-    """The generator's own rates, before any scale, table or level risk."""
-    skipped = first_year - generator.start_year
-    table = fitted_central(generator, skipped + OLDEST)
-    shared = []
+    """A fitted generator's scenarios, whose first policy year is the calendar year `first_year`.
+
+    The rates are the generator's own, before any scale, insurer's table or level risk.
+    """
+    years_to_first = first_year - generator.start_year
+    central = fitted_central(generator, years_to_first + OLDEST)
+    by_dataset = []
     for dataset, data in enumerate(history.datasets):
         rows, last_age = history.rows(dataset), int(data.ages[-1])
-        anchor = float(table[rows, 0][-ANCHOR_AGES:].mean())
+        anchor = float(central[rows, 0][-ANCHOR_AGES:].mean())
         above = old_ages(data, last_age, generator.start_year, anchor)
         fitted_ages = FittedAges(rows.start, int(data.ages[0]), last_age, above)
-        shared.append((fitted_ages, at_every_age(fitted_ages, table[:, skipped:])))
-    populations = tuple(SimulatedPopulation(p, *shared[i]) for p, i in history.dataset_of.items())
+        by_dataset.append((fitted_ages, at_every_age(fitted_ages, central[:, years_to_first:])))
+    populations = tuple(
+        SimulatedPopulation(population, *by_dataset[dataset])
+        for population, dataset in history.dataset_of.items()
+    )
     history_years = generator.start_year - int(history.years[0])
     return Scenarios(name, generator, populations, first_year, seed, paths, history_years)

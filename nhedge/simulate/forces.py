@@ -19,19 +19,20 @@ Generator = Fitted | UserRates
 
 @dataclass(frozen=True, eq=False)
 class FittedAges:
-    """One data set's place in a generator's table of ages, and how it goes on above them."""
+    """The ages that a generator has for one data set, and the rule for the ages above them."""
 
-    first_row: int
+    first_row: int  # a generator has a row for each fitted age of each data set in turn
     first_age: int
     last_age: int
     old_ages: OldAges
 
     @property
     def first_anchor(self) -> int:
+        """The youngest of the last five fitted ages, from which all older ages' rates follow."""
         return self.last_age + 1 - ANCHOR_AGES
 
     def rows(self, first: int, stop: int) -> slice:
-        """Of the fitted ages among these."""
+        """The generator's rows for the ages from `first` to before `stop` that were fitted."""
         shift = self.first_row - self.first_age
         return slice(first + shift, min(stop, self.last_age + 1) + shift)
 
@@ -51,7 +52,11 @@ def _start_walk(generator: Generator, tile: Tile) -> Walk:
 
 
 class Forces:
-    """Starts in `year`. What a method gives is [age, column], and lasts until the next call."""
+    """A walk's rates at any ages, fitted or older, with the year's jump.
+
+    It starts in the calendar year `year`, and `walk.advance` enters the next. The methods share
+    one array for their results, so each result lasts only until the next call.
+    """
 
     def __init__(self, generator: Generator, tile: Tile, year: int) -> None:
         self.walk = _start_walk(generator, tile)
@@ -60,13 +65,14 @@ class Forces:
             self.walk.advance(0)
 
     def rates(self, fitted_ages: FittedAges, ages: range) -> Floats:
+        """The force of mortality m [age, column] in the current year."""
         rates = self._before_jump(fitted_ages, ages)[-len(ages) :]
         if self.walk.jump is not None:
             rates *= self.walk.jump
         return rates
 
     def survival(self, fitted_ages: FittedAges, ages: range) -> Floats:
-        """exp(-m)."""
+        """The chance [age, column] of living through the current year, exp(-m)."""
         if ages[-1] > fitted_ages.last_age or self.walk.jump is not None:
             rates = self.rates(fitted_ages, ages)
             return self.walk.tile.arithmetic.exp(np.negative(rates, out=rates))
@@ -76,10 +82,14 @@ class Forces:
     def with_slopes(
         self, fitted_ages: FittedAges, ages: range, orders: int
     ) -> tuple[Floats, Floats]:
-        """The rates, and their derivatives [order - 1] in today's period index."""
+        """m [age, column], and its derivatives [order - 1, age, column] in today's period index.
+
+        `orders` is 1 for the first derivative, or 2 for the second as well.
+        """
         rates = self._before_jump(fitted_ages, ages)
         rows = fitted_ages.rows(fitted_ages.first_needed(ages), ages.stop)
         fitted = rows.stop - rows.start
+        # The chain rule for the older ages always works out both orders.
         slopes = np.empty((orders if fitted == len(rates) else 2, *rates.shape))
         self.walk.slopes(rows, rates[:fitted], slopes[:, :fitted])
         if fitted < len(rates):
@@ -90,6 +100,7 @@ class Forces:
         return rates, slopes
 
     def _before_jump(self, fitted_ages: FittedAges, ages: range) -> Floats:
+        """m [age, column] at these ages, after any younger ones that they depend on."""
         first = fitted_ages.first_needed(ages)
         rows, rates = fitted_ages.rows(first, ages.stop), self._buffer[: ages.stop - first]
         fitted = rows.stop - rows.start
@@ -100,17 +111,20 @@ class Forces:
 
 
 def fitted_central(generator: Fitted, years: int) -> Floats:
-    """The central force [table's age, year], from the jump-off year to `years` later."""
+    """The force [generator's row, year] with no shocks, from the jump-off year to `years` later."""
     if isinstance(generator, Bootstrap):
         return generator.central(years)
     rates = generator.central(years)
     return -np.log1p(-rates) if generator.logit else rates
 
 
-def at_every_age(fitted_ages: FittedAges, table: Floats) -> Floats:
-    """From rates [table's age, year] to [age from 0 to OLDEST, year]; NaN below the first age."""
-    own = table[fitted_ages.rows(fitted_ages.first_age, OLDEST + 1)]
-    rates = np.full((OLDEST + 1, table.shape[1]), np.nan)
+def at_every_age(fitted_ages: FittedAges, by_row: Floats) -> Floats:
+    """One data set's force [age from 0 to OLDEST, year], from a force [generator's row, year].
+
+    It is NaN below the first fitted age.
+    """
+    own = by_row[fitted_ages.rows(fitted_ages.first_age, OLDEST + 1)]
+    rates = np.full((OLDEST + 1, by_row.shape[1]), np.nan)
     rates[fitted_ages.first_age :][: len(own)] = own
     fitted_ages.old_ages.extend(rates[fitted_ages.first_age :], len(own), Arithmetic())
     return rates

@@ -1,4 +1,7 @@
-"""Paths from a fitted parametric model."""
+"""Paths from a fitted parametric model, whose period and cohort indexes are time series.
+
+The model's equation and the names of its parameters are in `fit/parameters.py`.
+"""
 
 import numpy as np
 
@@ -8,148 +11,185 @@ from nhedge.simulate.walk import Tile, Walk
 from nhedge.streams import BLOCK
 
 
-def _times(matrix: Floats, columns: Floats, out: Floats | None = None) -> Floats:
-    """matrix [i, j, path] times columns [j, path], where the matrix may be one for all paths."""
-    if len(columns) == 1:
-        return np.multiply(matrix[:, 0], columns, out=out)
-    if matrix.shape[-1] == 1:
-        return np.matmul(matrix[..., 0], columns, out=out)
-    return np.einsum("ijp,jp->ip", matrix, columns, out=out)
+def _product(matrices: Floats, vectors: Floats, out: Floats | None = None) -> Floats:
+    """Each column's matrix [i, j, column or 1] times its vector [j, column], giving [i, column]."""
+    if len(vectors) == 1:
+        return np.multiply(matrices[:, 0], vectors, out=out)
+    if matrices.shape[-1] == 1:
+        return np.matmul(matrices[..., 0], vectors, out=out)
+    return np.einsum("ijp,jp->ip", matrices, vectors, out=out)
 
 
 class _IndexWalk(Walk):
+    """kappa[t + 1] = intercept + persistence * kappa[t] + shock @ z, with z standard normal.
+
+    The last axis of each parameter is the column, or has length 1 if all the paths share one fit.
+    """
+
     def __init__(self, model: Parametric, tile: Tile) -> None:
         self.model, self.tile = model, tile
-        self.elapsed, self.live = 0, tile.width
+        self.elapsed = 0  # years since the jump-off year
+        self.shocked = tile.width  # the columns, from the left, whose shocks have not stopped
         fits, indexes = model.kappa.shape
-        self.fit = np.array([0])
+        self.fit = np.array([0])  # which of the model's fits each column follows
         if fits > 1:
             self.fit = tile.random("fit", lambda random: random.integers(1, fits, BLOCK))
-        self.loadings = self._by_path(model.loadings[..., 1:])
-        self.factor = self._by_path(model.factor)
+        self.loadings = self._by_column(model.loadings[..., 1:])
+        self.jump_off_factor = self._by_column(model.factor)
         # The age effect is a factor outside the exponential, where it costs nothing.
-        self.base = self._by_path(np.exp(model.loadings[..., 0]))
-        self.direction = self._by_path(model.direction)
-        self.shock = self._by_path(model.shock)
-        self.persistence = self._by_path(model.persistence)
+        self.age_factor = self._by_column(np.exp(model.loadings[..., 0]))
+        self.direction = self._by_column(model.direction)
+        self.shock = self._by_column(model.shock)
+        self.persistence = self._by_column(model.persistence)
         self.reverts = bool((self.persistence != 1).any())
-        self.intercept = aligned((indexes, tile.width), self._by_path(model.intercept))
+        self.intercept = aligned((indexes, tile.width), self._by_column(model.intercept))
         if model.drift_error:
-            error = model.drift_error * _times(self.shock, tile.random("drift", self._normals))
+            error = model.drift_error * _product(self.shock, tile.random("drift", self._normals))
             self.intercept += error * (self.persistence == 1)
         if model.jumps is not None and not model.flat_jumps:  # the year's jump is one more index
             self.loadings = np.concatenate([self.loadings, self.direction[:, None]], axis=1)
-        self.state = aligned((self.loadings.shape[1], tile.width), 0)
-        self.kappa = self.state[:indexes]
-        self.kappa[:] = self._by_path(model.kappa)
-        self.cohorts = None if model.gamma is None else _Cohorts(model, self.fit, tile)
+        self.kappa_and_jump = aligned((self.loadings.shape[1], tile.width), 0)
+        self.kappa = self.kappa_and_jump[:indexes]  # a view, so that one product serves both
+        self.kappa[:] = self._by_column(model.kappa)
+        self.cohorts = None if model.gamma is None else _CohortEffects(model, self.fit, tile)
 
-    def _by_path(self, values: Floats) -> Floats:
-        return np.moveaxis(values[self.fit], 0, -1).copy()
+    def advance(self, youngest: int) -> None:
+        shocked = self.tile.shocked_columns(self.elapsed)
+        if shocked < self.shocked:
+            stopping = slice(shocked, self.shocked)
+            self.intercept[:, stopping] = self._estimated_drift()[:, stopping]
+            self.shocked = shocked
+        if self.reverts:
+            self.kappa *= self.persistence
+        self.kappa += self.intercept
+        if shocked:
+            shocks = _product(self.shock, self.tile.random("period", self._normals, self.elapsed))
+            self.kappa[:, :shocked] += shocks[:, :shocked]
+        if self.model.jumps is not None:
+            size = np.zeros(self.tile.width)
+            if shocked:
+                size[:shocked] = self.tile.random("jumps", self._jumps, self.elapsed)[:shocked]
+            if self.model.flat_jumps:
+                self.jump = np.exp(size)
+            else:
+                self.kappa_and_jump[-1] = size
+        self.elapsed += 1
+
+    def _by_column(self, by_fit: Floats) -> Floats:
+        """From a parameter [fit, ...] to [..., column or 1]."""
+        return np.moveaxis(by_fit[self.fit], 0, -1).copy()
 
     def _normals(self, random: np.random.Generator) -> Floats:
         return random.standard_normal((self.model.kappa.shape[1], BLOCK))
 
     def _jumps(self, random: np.random.Generator) -> Floats:
+        """One year's jump on each path of the block, which is 0 where there is none."""
         assert self.model.jumps is not None
         frequency, mean, sd = self.model.jumps
         return random.normal(mean, sd, BLOCK) * (random.random(BLOCK) < frequency)
 
-    def advance(self, youngest: int) -> None:
-        live = self.tile.live(self.elapsed)
-        if live < self.live:
-            self.intercept[:, live : self.live] = self._estimated_drift()[:, live : self.live]
-            self.live = live
-        if self.reverts:
-            self.kappa *= self.persistence
-        self.kappa += self.intercept
-        if live:
-            shocks = _times(self.shock, self.tile.random("period", self._normals, self.elapsed))
-            self.kappa[:, :live] += shocks[:, :live]
-        if self.model.jumps is not None:
-            size = np.zeros(self.tile.width)
-            if live:
-                size[:live] = self.tile.random("jumps", self._jumps, self.elapsed)[:live]
-            if self.model.flat_jumps:
-                self.jump = np.exp(size)
-            else:
-                self.state[-1] = size
-        self.elapsed += 1
-
     def _estimated_drift(self) -> Floats:
-        """What a valuer would take the drift to be, who cannot see a path's own."""
-        drift = np.broadcast_to(self._by_path(self.model.intercept), self.kappa.shape)
+        """The drift [index, column] that a valuer would now use, who cannot see a path's own.
+
+        It is the fitted drift or, with a refit, a random walk's mean yearly change over the data
+        and the path so far.
+        """
+        drift = np.broadcast_to(self._by_column(self.model.intercept), self.kappa.shape)
         if not self.tile.history_years:
             return drift
-        surprise = self.kappa - self._by_path(self.model.kappa) - self.elapsed * drift
+        surprise = self.kappa - self._by_column(self.model.kappa) - self.elapsed * drift
         return drift + (self.persistence == 1) * surprise / (self.tile.history_years + self.elapsed)
 
-    def growth(self, rows: slice, out: Floats, times: Floats | None = None) -> Floats:
-        """exp(predictor), without the age effect."""
-        _times(self.loadings[rows], self.state, out)
+    def _exp_of_indexes(self, rows: slice, out: Floats, times: Floats | None = None) -> Floats:
+        """times * exp(loadings @ kappa + gamma + jump), into `out` [age, column]."""
+        _product(self.loadings[rows], self.kappa_and_jump, out)
         if self.cohorts:
             born = self.model.cohort(self.model.start_year + self.elapsed, self.model.ages[rows])
-            table = self.cohorts.up_to(int(born[0]))[self.model.dataset[rows.start]]
-            out += table[born[-1] : born[0] + 1][::-1]
+            youngest, oldest = int(born[0]), int(born[-1])
+            gamma = self.cohorts.up_to(youngest)[self.model.dataset[rows.start]]
+            out += gamma[oldest : youngest + 1][::-1]
         return self.tile.arithmetic.exp(out, times)
 
 
-class _Cohorts:
-    """Cohort effects [dataset, cohort, column], drawn in order of birth as they are needed."""
+class _CohortEffects:
+    """gamma [dataset, cohort, column], drawn in order of birth as it is needed.
+
+    Cohorts are numbered as by `Parametric.cohort`. An estimated cohort keeps its estimate. A later
+    one has gamma[c] = its central forecast + the sum over j <= c of response[c - j] * shock[j].
+    """
 
     def __init__(self, model: Parametric, fit: Ints, tile: Tile) -> None:
         assert model.gamma is not None and model.response is not None
         assert model.first_forecast is not None and model.cohort_mix is not None
-        self.mean, self.response, self.fit, self.tile = model.gamma, model.response, fit, tile
-        self.first_forecast = model.first_forecast[fit].T
+        self.central, self.response, self.fit, self.tile = model.gamma, model.response, fit, tile
+        self.first_forecast = model.first_forecast[fit].T  # [dataset, column or 1]
         self.mix = np.moveaxis(model.cohort_mix[fit], 0, -1)
-        # A cohort's effect shows itself once the cohort reaches the fitted ages.
-        self.youngest_seen = int(model.cohort(model.start_year, model.ages).max())
-        self.table = np.empty((*model.gamma.shape[1:], tile.width))
-        self.shocks = np.empty_like(self.table)
-        self.first = self.done = int(model.first_forecast.min())
-        self.table[:, : self.done] = np.moveaxis(model.gamma[fit, :, : self.done], 0, -1)
-
-    def _normals(self, random: np.random.Generator) -> Floats:
-        return random.standard_normal((len(self.table), BLOCK))
+        self.youngest_at_jump_off = int(model.cohort(model.start_year, model.ages).max())
+        self.gamma = np.empty((*model.gamma.shape[1:], tile.width))
+        self.shocks = np.empty_like(self.gamma)
+        self.first = int(model.first_forecast.min())  # the first cohort with a shock
+        self.next = self.first  # the first that is not yet drawn
+        self.gamma[:, : self.first] = np.moveaxis(model.gamma[fit, :, : self.first], 0, -1)
 
     def up_to(self, last: int) -> Floats:
-        for cohort in range(self.done, last + 1):
-            draws = _times(self.mix, self.tile.random("cohort", self._normals, cohort - self.first))
-            self.shocks[:, cohort] = draws * (cohort >= self.first_forecast)
-            self.shocks[:, cohort, self.tile.live(cohort - self.youngest_seen - 1) :] = 0
+        """gamma, filled in as far as this cohort."""
+        for cohort in range(self.next, last + 1):
+            self.shocks[:, cohort] = self._shock(cohort)
             for dataset, shocks in enumerate(self.shocks[:, self.first : cohort + 1]):
                 response = self.response[self.fit, dataset, : len(shocks)][:, ::-1].T
-                noise = _times(np.ascontiguousarray(response)[None], shocks)[0]
-                self.table[dataset, cohort] = self.mean[self.fit, dataset, cohort] + noise
-            self.done = cohort + 1
-        return self.table
+                noise = _product(np.ascontiguousarray(response)[None], shocks)[0]
+                self.gamma[dataset, cohort] = self.central[self.fit, dataset, cohort] + noise
+            self.next = cohort + 1
+        return self.gamma
+
+    def _shock(self, cohort: int) -> Floats:
+        """One cohort's standard normal shock [dataset, column].
+
+        It comes to light in the year that the cohort reaches the youngest fitted age. So it is 0
+        in a column whose shocks have stopped by then.
+        """
+        normals = self.tile.random("cohort", self._normals, cohort - self.first)
+        shock = _product(self.mix, normals) * (cohort >= self.first_forecast)
+        years_before_it_is_seen = cohort - self.youngest_at_jump_off - 1
+        shock[:, self.tile.shocked_columns(years_before_it_is_seen) :] = 0
+        return shock
+
+    def _normals(self, random: np.random.Generator) -> Floats:
+        return random.standard_normal((len(self.gamma), BLOCK))
 
 
 class LogWalk(_IndexWalk):
+    """For a model of log m: m = the jump-off factor * exp(predictor)."""
+
     def __init__(self, model: Parametric, tile: Tile) -> None:
         super().__init__(model, tile)
-        self.level = self.base * self.factor
-        self.minus_level = -self.level
+        self.factor = self.age_factor * self.jump_off_factor
+        self.minus_factor = -self.factor
 
     def rates(self, rows: slice, out: Floats) -> None:
-        self.growth(rows, out, self.level[rows])
+        self._exp_of_indexes(rows, out, self.factor[rows])
 
     def survival(self, rows: slice, out: Floats) -> None:
-        self.tile.arithmetic.exp(self.growth(rows, out, self.minus_level[rows]))
+        self.tile.arithmetic.exp(self._exp_of_indexes(rows, out, self.minus_factor[rows]))
 
     def slopes(self, rows: slice, rates: Floats, out: Floats) -> None:
+        """With b the direction, m' = b m and m'' = b^2 m."""
         np.multiply(rates, self.direction[rows], out=out[0])
         np.multiply(out[0], self.direction[rows], out=out[1:])
 
 
 class LogitWalk(_IndexWalk):
+    """For a model of logit q: q = the jump-off factor * e / (1 + e), with e = exp(predictor).
+
+    q is held to MAX_Q, and m = -log(1 - q).
+    """
+
     def survival(self, rows: slice, out: Floats) -> None:
-        # With e the odds of dying, 1 - factor * e / (1 + e) = (1 - factor) + factor / (1 + e).
-        factor, base = self.factor[rows], self.base[rows]
-        self.growth(rows, out)
-        out += 1 / base
-        np.divide(factor / base, out, out=out)
+        # 1 - factor * e / (1 + e) = (1 - factor) + factor / (1 + e), which takes fewer passes.
+        factor, age_factor = self.jump_off_factor[rows], self.age_factor[rows]
+        self._exp_of_indexes(rows, out)
+        out += 1 / age_factor
+        np.divide(factor / age_factor, out, out=out)
         out += 1 - factor
         if out.min() < 1 - MAX_Q:
             np.maximum(out, 1 - MAX_Q, out=out)
@@ -159,8 +199,12 @@ class LogitWalk(_IndexWalk):
         self.tile.arithmetic.minus_log(out)
 
     def slopes(self, rows: slice, rates: Floats, out: Floats) -> None:
-        direction, factor = self.direction[rows], self.factor[rows]
-        odds = self.base[rows] * self.growth(rows, out[0])
+        """With b the direction and u = e / (1 + e), m' = b q (1 - u) / (1 - q).
+
+        And m'' = m' b (1 - 2 u) + m'^2. Both are 0 where q is held to MAX_Q.
+        """
+        direction, factor = self.direction[rows], self.jump_off_factor[rows]
+        odds = self.age_factor[rows] * self._exp_of_indexes(rows, out[0])
         model_q = odds / (1 + odds)
         q = factor * model_q
         out[0] = first = (q < MAX_Q) * direction * q * (1 - model_q) / (1 - np.minimum(q, MAX_Q))

@@ -16,21 +16,27 @@ from nhedge.streams import BLOCK
 
 @dataclass(frozen=True)
 class HullWhite:
-    volatility: float
-    mean_reversion: float
+    """The model's settings. Time is in years, and rates are fractions."""
+
+    volatility: float  # sigma
+    mean_reversion: float  # a
     matched: bool  # bonds cover the best-estimate cash flows
 
     def response(self, years: int) -> Floats:
-        """What a year's standard normal shock adds to I, at that year's end and each one after."""
+        """What a year's standard normal shock adds to I [years since the end of that year]."""
         a = max(self.mean_reversion, 1e-8)
         spread = np.sqrt(-np.expm1(-2 * a) / (2 * a))  # of x after a year, over sigma
         within = (np.expm1(-a) / a) ** 2 / 2 / spread  # from the covariance of x with its integral
         return self.volatility * (within - spread * np.expm1(-a * np.arange(years)) / a)
 
     def factors(self, tile: Tile, horizons: tuple[int | None, ...], years: int) -> Floats:
-        """[time from 0 to `years`, column]. Past a horizon, the factor that is then expected."""
+        """The factor on today's discount factor [time from 0 to `years`, column].
+
+        `horizons` are the tile's, in policy years. Beyond its horizon a column has the factor that
+        is expected at the horizon.
+        """
         lag = np.arange(years + 1)[:, None] - np.arange(1, years + 1)
-        effects = np.where(lag >= 0, -self.response(years)[lag], 0)
+        effects = np.where(lag >= 0, -self.response(years)[lag], 0)  # [time, year of the shock]
         exponents = np.empty((years + 1, tile.width))
         for i, horizon in enumerate(horizons):
             seen = effects[:, :horizon]

@@ -12,18 +12,19 @@ USUAL_AGE = 65
 
 
 def expectations(force: Floats) -> Floats:
-    """The complete expectation at each age of one column of a life table, to its end.
+    """The complete expectation of life [age], in years, from the force [age] at consecutive ages.
 
-    Deaths are uniform over each year of age.
+    e[x] = (1 + p[x]) / 2 + p[x] e[x + 1], with p = exp(-force) and e = 0 after the last age. So
+    deaths are uniform over each year of age.
     """
-    found, after = np.empty(len(force)), 0.0
+    by_age, a_year_older = np.empty(len(force)), 0.0
     for x, p in reversed(list(enumerate(np.exp(-force).tolist()))):
-        found[x] = after = (1 + p) / 2 + p * after
-    return found
+        by_age[x] = a_year_older = (1 + p) / 2 + p * a_year_older
+    return by_age
 
 
 def reference_age(population: SimulatedPopulation) -> int:
-    """65, or the nearest age that there are rates for."""
+    """The age at which life expectancy is quoted: 65, or the nearest that has rates."""
     youngest = max(
         population.fitted_ages.first_age,
         population.table.table.first_age if population.table else 0,
@@ -32,14 +33,17 @@ def reference_age(population: SimulatedPopulation) -> int:
 
 
 def cohort_force(population: SimulatedPopulation, age: int) -> Floats:
-    """The central force in each policy year, for an unrated life of this age past selection."""
+    """The central force [policy year] of an unrated life now of this age, past selection."""
     assert population.central is not None
     ages, years = np.arange(age, OLDEST), np.arange(OLDEST - age)
     return population.central[ages, years] * population.multiples(ages, np.array(FOREVER), years)
 
 
 def cohort_expectation(population: SimulatedPopulation) -> float | None:
-    """At the reference age. None without a central projection that reaches old age."""
+    """The cohort life expectancy at the reference age, in years, on the central projection.
+
+    It is None if there is no central projection, or if the fitted ages stop short of old age.
+    """
     if population.central is None or population.fitted_ages.last_age < MIN_LAST_AGE:
         return None
     return float(expectations(cohort_force(population, reference_age(population)))[0])

@@ -1,4 +1,6 @@
-"""Rates above the last fitted age, hung from the anchor: a path's mean m at its last five ages.
+"""Rates above the last fitted age.
+
+They follow a path's mean m over its last five fitted ages, which is called the anchor here.
 
 Up to 99, m[x] = level[x] * (anchor / the anchor in the jump-off year) ** fade[x], where the fade
 falls linearly from 1 at the anchor to 0 at 110. The level is the source's where it holds that age.
@@ -20,50 +22,59 @@ from nhedge.spec.sections import OLDEST
 
 MIN_LAST_AGE = 80  # these laws describe old ages only
 ANCHOR_AGES = 5
-BRIDGE_TO = 99
+BRIDGE_TO = 99  # the last age before Kannisto's law, where the source stops short of ENOUGH
 ENOUGH = 95  # a source that reaches this age needs only Kannisto's law above it
 NO_IMPROVEMENT_AT, RATE_THERE = 110, 0.75
-SLOPE_AGES, SLOPE_YEARS = 20, 5
-SLOPE_RANGE = (0.05, 0.2)
+SLOPE_AGES, SLOPE_YEARS = 20, 5  # the oldest and latest, to which Kannisto's slope is fitted
+SLOPE_RANGE = (0.05, 0.2)  # of logit m, per year of age
 # By the source's last age, the largest error in an annuity at 65 and at 85: benchmarks/old_ages.py
 MEASURED_ERROR = {80: (0.018, 0.064), 84: (0.013, 0.045), 89: (0.008, 0.024), 94: (0.004, 0.011)}
-_HALF = (ANCHOR_AGES - 1) / 2
+_HALF = (ANCHOR_AGES - 1) / 2  # years from the middle of the anchor's ages to the last of them
 
 
 @dataclass(frozen=True)
 class OldAges:
+    """One data set's parameters in the formulas above."""
+
     anchor: float  # in the jump-off year
-    level: Floats  # this and fade are for the ages between the last fitted and Kannisto's law
-    fade: Floats
-    slope: float
+    level: Floats  # [age after the last fitted and before Kannisto's law]: m in the jump-off year
+    fade: Floats  # [the same ages]: the share of the anchor's change in log m that each one has
+    slope: float  # of logit m per year of age, in Kannisto's law
 
     def extend(self, rates: Floats, fitted: int, arithmetic: Arithmetic) -> None:
-        """Fill in rates[age, path] after its first `fitted` rows, which hold the anchor ages."""
-        bridge = rates[fitted : fitted + len(self.level)]
-        if count := len(bridge):
+        """Fill in m [age, column] after its first `fitted` rows, which end at the last fitted age.
+
+        There must be at least five of those.
+        """
+        between = rates[fitted : fitted + len(self.level)]
+        if count := len(between):
             change = np.log(_anchor(rates[:fitted]) / self.anchor)
-            np.multiply(self.fade[:count, None], change, out=bridge)
-            arithmetic.exp(bridge, self.level[:count, None])
-        if len(rest := rates[fitted + count :]):
-            arithmetic.logistic(
-                rates[: fitted + count][-ANCHOR_AGES:], self._growth(len(rest)), rest
-            )
+            np.multiply(self.fade[:count, None], change, out=between)
+            arithmetic.exp(between, self.level[:count, None])
+        if len(oldest := rates[fitted + count :]):
+            five_below = rates[: fitted + count][-ANCHOR_AGES:]
+            arithmetic.logistic(five_below, self._growth(len(oldest)), oldest)
 
     def extend_slopes(self, rates: Floats, slopes: Floats, fitted: int) -> None:
-        """The chain rule through `extend`, for the first and second derivatives slopes[order]."""
+        """Fill in the derivatives of the rows that `extend` filled in, by the chain rule.
+
+        `slopes` [2, age, column] holds the first and second derivatives of `rates` [age, column].
+        """
         top = min(fitted + len(self.level), len(rates))
         first, second = _anchor(slopes[:, :fitted]) / _anchor(rates[:fitted])
-        fade, bridge = self.fade[: top - fitted, None], rates[fitted:top]
-        slopes[0, fitted:top] = bridge * fade * first
-        slopes[1, fitted:top] = bridge * fade * (second + (fade - 1) * first**2)
+        fade, between = self.fade[: top - fitted, None], rates[fitted:top]
+        slopes[0, fitted:top] = between * fade * first
+        slopes[1, fitted:top] = between * fade * (second + (fade - 1) * first**2)
         first, second = _anchor(slopes[:, :top])
         growth = self._growth(len(rates) - top)
-        spread = 1 + _anchor(rates[:top]) * (growth - 1)
-        slopes[0, top:] = growth / spread**2 * first
-        slopes[1, top:] = growth / spread**2 * (second - 2 * (growth - 1) / spread * first**2)
+        denominator = 1 + _anchor(rates[:top]) * (growth - 1)
+        slopes[0, top:] = growth / denominator**2 * first
+        slopes[1, top:] = (
+            growth / denominator**2 * (second - 2 * (growth - 1) / denominator * first**2)
+        )
 
     def _growth(self, count: int) -> Floats:
-        """How much the odds m / (1 - m) exceed the anchor's, as a column."""
+        """The odds m / (1 - m) [age, 1] in Kannisto's law, over those of the five ages below it."""
         return self._growths[:count]
 
     @cached_property
@@ -72,11 +83,12 @@ class OldAges:
 
 
 def _anchor(rates: Floats) -> Floats:
+    """The mean [..., column] over the last five ages of rates [..., age, column]."""
     return rates[..., -ANCHOR_AGES:, :].sum(axis=-2) / ANCHOR_AGES
 
 
 def old_ages(data: Mortality, last_age: int, year: int, fallback: float) -> OldAges:
-    """For a generator that ends at `last_age` and jumps off from `year`.
+    """Estimate the rule for a generator that is fitted up to `last_age` and jumps off from `year`.
 
     `fallback` is the generator's own anchor, for when the data has none.
     """
@@ -108,6 +120,7 @@ def oldest_held(data: Mortality) -> int:
 
 
 def _with_older(data: Mortality) -> Mortality:
+    """The data, with any ages that its source holds above those that were fitted."""
     if data.older is None:
         return data
     return Mortality(
@@ -123,7 +136,7 @@ def _logit(m: float) -> float:
 
 
 def _graduated(ages: Ints, deaths: Floats, exposures: Floats) -> Floats:
-    """A quadratic in age through the log rates, weighted by deaths."""
+    """m [age], smoothed by a quadratic in age through its logs, weighted by deaths."""
     if not (usable := deaths > 0).any():
         return np.zeros(0)
     x, logs = ages - ages.mean(), np.log(deaths[usable] / exposures[usable])

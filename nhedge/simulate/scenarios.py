@@ -1,5 +1,6 @@
 """A generator's paths as the books see them: by population, age and policy year."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,15 +16,21 @@ from nhedge.streams import BLOCK, Draws, Streams
 
 @dataclass(frozen=True)
 class SimulatedPopulation:
+    """One population: which of the generator's rates it takes, and how its own differ."""
+
     name: str
     fitted_ages: FittedAges  # shared by populations with the same data
     central: Floats | None  # the generator's own force [age, policy year]; a file has none
-    scale: float = 1.0
-    table: OwnTable | None = None
-    level_risk: float = 0.0
+    scale: float = 1.0  # a multiple of the force
+    table: OwnTable | None = None  # the insurer's, which then takes the place of `central`
+    level_risk: float = 0.0  # the standard deviation of the log of a path's factor on the force
 
     def multiples(self, ages: Ints, durations: Ints, years: Ints) -> Floats:
-        """Of the generator's force, at attained ages, years in force and policy years from 0."""
+        """This population's force over the generator's, which is the same on every path.
+
+        It is scale * the table's force / the central force, or with no table just the scale. The
+        attained ages, years in force and policy years (from 0) are broadcast together.
+        """
         if self.table is None or self.central is None:
             return np.full(np.broadcast(ages, durations, years).shape, self.scale)
         return self.scale * self.table.force(ages, durations, years) / self.central[ages, years]
@@ -31,43 +38,60 @@ class SimulatedPopulation:
 
 @dataclass(frozen=True)
 class Scenarios:
-    name: str
+    """All that is needed to draw any of a generator's paths. The paths themselves are not kept."""
+
+    name: str  # the generator's, which with the seed decides the random numbers
     generator: Generator
     populations: tuple[SimulatedPopulation, ...]
     first_year: int  # the calendar year of policy year 1
     seed: int
-    paths: int
+    paths: int  # how many
     history_years: int  # from the first year of data to the jump-off year
     fresh: bool = False  # a second, independent set of paths
-    level_correlation: float = 0.0
+    level_correlation: float = 0.0  # between any two populations' level risks
     interest: HullWhite | None = None
     horizon: int | None = None  # policy years after which shocks stop
-    refit: bool = False  # and the drift is then estimated again
-    compiled: bool = False  # worth it for a long run; the numbers agree to rounding
+    refit: bool = False  # whether the drift is estimated again at the horizon
+    compiled: bool = False  # whether to use compiled loops, where they can be had
 
     @property
     def has_central(self) -> bool:
+        """Whether there is a central projection. A file of paths has none."""
         return self.populations[0].central is not None
 
     @property
     def blocks(self) -> range:
-        return range(-(-self.paths // BLOCK))
+        """The numbers of the blocks that hold the paths."""
+        return range(math.ceil(self.paths / BLOCK))
 
     def size(self, block: int) -> int:
-        """Paths kept from a block. It is always drawn whole, so that more paths extend fewer."""
+        """How many of a block's paths are used: all of them, except perhaps in the last block.
+
+        A block is always drawn whole, so raising the number of paths keeps the earlier ones.
+        """
         return min(BLOCK, self.paths - block * BLOCK)
 
     def streams(self, block: int) -> Streams:
+        """The source of a block's random numbers."""
         return Streams(self.seed, self.name, block, self.fresh)
 
     def tile(self, draws: Draws, paths: slice, horizons: tuple[int | None, ...] = (None,)) -> Tile:
+        """Some of a block's paths, as seen at each horizon: in policy years, longest first.
+
+        None means that the shocks never stop. Any gap between the jump-off year and the valuation
+        date is unknown too, so its years have shocks as well as those up to the horizon.
+        """
         gap = self.first_year - 1 - self.generator.start_year
-        history = self.history_years if self.refit else 0
-        shocked = tuple(FOREVER if years is None else gap + years for years in horizons)
-        return Tile(draws, paths, shocked, arithmetic(self.compiled), history)
+        history_years = self.history_years if self.refit else 0
+        years_of_shocks = tuple(FOREVER if years is None else gap + years for years in horizons)
+        return Tile(draws, paths, years_of_shocks, arithmetic(self.compiled), history_years)
 
     def levels(self, draws: Draws) -> Floats | None:
-        """Each population's factor on the force [population, path], lognormal with mean 1."""
+        """Level risk: a factor on the force [population, the block's path] in every year.
+
+        It is exp(s z - s^2 / 2), with s the population's `level_risk` and z standard normal, so its
+        mean is 1. None if no population has level risk.
+        """
         at_risk = [i for i, population in enumerate(self.populations) if population.level_risk]
         if not at_risk:
             return None
@@ -82,8 +106,11 @@ class Scenarios:
         return np.exp(sd * normals - sd**2 / 2)
 
 
-class Block:
-    """One block's rates at time 0, without level risk. `advance` enters the next policy year."""
+class BlockRates:
+    """The death rates on one block's paths, a policy year at a time, to export or to look at.
+
+    It starts at the valuation date, so call `advance` first. There is no level risk or horizon.
+    """
 
     def __init__(self, scenarios: Scenarios, number: int) -> None:
         tile = scenarios.tile(Draws(scenarios.streams(number)), slice(0, scenarios.size(number)))
@@ -91,6 +118,7 @@ class Block:
         self._populations, self._year = scenarios.populations, -1
 
     def advance(self) -> None:
+        """Enter the next policy year."""
         self._forces.walk.advance(0)
         self._year += 1
 

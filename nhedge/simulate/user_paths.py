@@ -18,7 +18,7 @@ from nhedge.spec.sections import MIN_PATHS
 def file_scenarios(
     name: str, supplied: UserRates, history: History, first_year: int, seed: int, paths: int
 ) -> Scenarios:
-    """Scenarios from evenly spaced paths of the file, if it has more than are wanted."""
+    """The scenarios of a file. If it has more than `paths` paths, evenly spaced ones are used."""
     available, notices = supplied.rates.shape[-1], list(supplied.notices)
     if available < MIN_PATHS:
         raise InputError(
@@ -47,45 +47,47 @@ def file_scenarios(
 
 
 def check_covers(scenarios: Scenarios, reach: Ints) -> None:
-    """The file must hold the years `reach` [population, age] that the books depend on."""
+    """Raise InputError unless the file holds every age and year that the books depend on.
+
+    `reach` [population, age at the valuation date] is how many policy years the books follow such
+    a life for, and 0 where they have none.
+    """
     supplied = scenarios.generator
     assert isinstance(supplied, UserRates)
-    place, horizon = supplied.file.file, 1
+    place, years_needed = supplied.file.file, 1
     last_year = supplied.start_year + len(supplied.rates)
     for population, needed in zip(scenarios.populations, reach, strict=True):
-        name, first, last = (
-            population.name,
-            population.fitted_ages.first_age,
-            population.fitted_ages.last_age,
-        )
+        first, last = population.fitted_ages.first_age, population.fitted_ages.last_age
         ages = np.flatnonzero(needed)
         years = needed[ages] - 1
-        closable = last >= max(MIN_LAST_AGE, first + ANCHOR_AGES)
-        if len(ages) and (ages.min() < first or ((ages + years).max() > last and not closable)):
+        can_extend = last >= max(MIN_LAST_AGE, first + ANCHOR_AGES)
+        if len(ages) and (ages.min() < first or ((ages + years).max() > last and not can_extend)):
             raise InputError(
-                f"{name} has ages {first}-{last}, and the books need {ages.min()}-"
+                f"{population.name} has ages {first}-{last}, and the books need {ages.min()}-"
                 f"{(ages + years).max()}. Add the missing ages.",
                 place,
             )
-        horizon = max(horizon, int(years.max(initial=0)) + 1)
+        years_needed = max(years_needed, int(years.max(initial=0)) + 1)
     if (
         supplied.start_year >= scenarios.first_year
-        or last_year < scenarios.first_year + horizon - 1
+        or last_year < scenarios.first_year + years_needed - 1
     ):
         raise InputError(
             f"the years are {supplied.start_year + 1}-{last_year}, and the books need "
-            f"{scenarios.first_year}-{scenarios.first_year + horizon - 1}. "
-            "Add the missing years, or "
-            "change valuation_date.",
+            f"{scenarios.first_year}-{scenarios.first_year + years_needed - 1}. "
+            "Add the missing years, or change valuation_date.",
             place,
         )
 
 
 def halve(scenarios: Scenarios) -> tuple[Scenarios, Scenarios]:
-    """A file has no fresh paths to draw, so calibration gets half and evaluation the rest."""
+    """Split a file's paths at random, into a half to calibrate on and a half to evaluate on.
+
+    This stands in for fresh paths, which a file cannot draw.
+    """
     supplied, half = scenarios.generator, scenarios.paths // 2
     assert isinstance(supplied, UserRates)
-    order = np.random.default_rng(0).permutation(scenarios.paths)  # the file's may mean something
+    order = np.random.default_rng(0).permutation(scenarios.paths)  # a file's paths may be ranked
     seen, rest = (
         replace(supplied, rates=supplied.rates[..., part]) for part in np.split(order, [half])
     )

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 
-from nhedge.simulate.scenarios import Block, Scenarios
+from nhedge.simulate.scenarios import BlockRates, Scenarios
 from nhedge.store import formats
 from nhedge.streams import BLOCK
 
@@ -32,7 +32,7 @@ def export(
     years = limiting_age - min(lives.fitted_ages.first_age for lives in scenarios.populations)
     with writer:
         for number in scenarios.blocks:
-            block, size = Block(scenarios, number), scenarios.size(number)
+            block, size = BlockRates(scenarios, number), scenarios.size(number)
             for year in range(scenarios.first_year, scenarios.first_year + years):
                 block.advance()
                 for population, lives in enumerate(scenarios.populations):
