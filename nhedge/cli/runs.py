@@ -93,8 +93,8 @@ def run(
     """Simulate, value, calibrate and evaluate; print tables and write the results."""
     from nhedge.pipeline.commands.run import run as run_spec
     from nhedge.report.sentences.answer import answers
+    from nhedge.report.tables.catalogue import Place, shown_tables
     from nhedge.report.tables.provenance import heading
-    from nhedge.report.tables.results import result_tables
 
     several, failures, documents = len(specs) > 1, {}, []
     terminal = printing.terminal()
@@ -113,7 +113,7 @@ def run(
             documents.append(finished.to_json())
         else:
             top = heading(results.name, results.provenance)
-            terminal.show(top, result_tables(results), finished.to_json)
+            terminal.show(top, shown_tables(results, Place.TERMINAL), finished.to_json)
         terminal.warn_all(results.notices, str(spec) if several else "")
         terminal.conclude(sentence for answer in answers(results) for sentence in answer.lead)
         start = "" if drawing.no_plots else "; start with report.html"

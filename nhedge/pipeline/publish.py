@@ -10,8 +10,9 @@ from nhedge.evaluate.results import Results
 from nhedge.parallel import Processes
 from nhedge.pipeline.listener import Listener
 from nhedge.report.figures.request import FigureRequest
+from nhedge.report.tables.catalogue import file_tables
 from nhedge.report.tables.csv_file import to_csv
-from nhedge.report.tables.tidy import tidy_tables
+from nhedge.report.tables.units import money_unit
 from nhedge.report.tables.workbook import to_xlsx
 from nhedge.store.run import Run
 
@@ -20,8 +21,8 @@ SHARED_FIGURES = 10  # about as many as a report has besides those of each hedge
 
 def write_tables(results: Results, folder: Path) -> None:
     (folder / "results.xlsx").write_bytes(to_xlsx(results))
-    for name, rows in tidy_tables(results).items():
-        (folder / f"{name}.csv").write_bytes(to_csv(rows))
+    for name, table in file_tables(results).items():
+        (folder / f"{name}.csv").write_bytes(to_csv(table.file_rows()))
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,8 @@ class Publisher:
 
         from nhedge.report.page.html import to_html
         from nhedge.report.page.slider import slider_data
-        from nhedge.report.tables.results import unit_of
 
-        sliders = [slider_data(run, view, unit_of(run.results)) for view in views]
+        sliders = [slider_data(run, view, money_unit(run.results)) for view in views]
         if views:
             (folder / "regions.csv").write_bytes(to_csv(regions))
         figures = list(zip(requests, self._save(requests, rendered, folder), strict=True))

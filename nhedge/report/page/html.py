@@ -14,9 +14,9 @@ from nhedge.report.formatting import CAUSE_WORDS, generator_name, level
 from nhedge.report.sentences.answer import answers
 from nhedge.report.sentences.reasons import reasons
 from nhedge.report.sentences.verdicts import verdicts
+from nhedge.report.tables.catalogue import Place, shown_tables
 from nhedge.report.tables.provenance import assumptions
-from nhedge.report.tables.results import result_tables, unit_of
-from nhedge.report.tables.time import run_off_table, sensitivity_tables
+from nhedge.report.tables.units import money_unit
 from nhedge.store.run import Run
 
 FIRST_WARNINGS = 3  # shown beside the answer; the rest are counted there
@@ -38,8 +38,6 @@ def to_html(
     sections: dict[str, list[tuple[FigureRequest, str]]] = defaultdict(list)
     for request, png in figures:
         sections[request.section].append((request, base64.b64encode(png).decode()))
-    generator = found[0].hedge.generator if found else results.portfolios[0].generator
-    why_tables = [*sensitivity_tables(results, generator), run_off_table(results.hedges)]
     templates.filters["generator_name"] = generator_name
     return templates.get_template("report.html").render(
         results=results,
@@ -47,12 +45,12 @@ def to_html(
         decisive=most_pressing(results.notices),
         first_warnings=FIRST_WARNINGS,
         reasons=[sentence for answer in found for sentence in reasons(answer.hedge, results)],
-        why_tables=[table for table in why_tables if table.rows],
+        why_tables=shown_tables(results, Place.REPORT_WHY),
         verdicts=verdicts(results),
-        tables=result_tables(results),
+        tables=shown_tables(results, Place.TERMINAL, Place.REPORT),
         figures=sections,
         sliders=sliders,
-        unit=unit_of(results),
+        unit=money_unit(results),
         level=level(results.portfolios[0].tails[0].level),
         causes=CAUSE_WORDS.values(),
         assumptions=assumptions(results),

@@ -1,6 +1,7 @@
 """Each hedge in turn: what it holds, and how it does under each generator, the worst first."""
 
 from collections.abc import Iterator, Sequence
+from enum import StrEnum
 
 from nhedge.evaluate.outcomes import by_cause
 from nhedge.evaluate.results import HedgeResult, Results, by_name
@@ -21,21 +22,31 @@ def verdicts(results: Results) -> dict[str, list[str]]:
     return found
 
 
-def _tilt(hedge: HedgeResult) -> str:
+class Tilt(StrEnum):
+    """Which way a hedge misses the least variance, in the words that follow "it"."""
+
+    NO_HEDGE = "does not hedge"
+    WRONG_WAY = "hedges the wrong way"
+    NEITHER = "neither over- nor under-hedges"
+    OVER = "over-hedges"
+    UNDER = "under-hedges"
+
+
+def _tilt(hedge: HedgeResult) -> Tilt:
     multiple = hedge.least_variance_multiple
     if multiple is None:
-        return "does not hedge"
+        return Tilt.NO_HEDGE
     if multiple <= 0:
-        return "hedges the wrong way"
+        return Tilt.WRONG_WAY
     if abs(multiple - 1) <= BALANCED:
-        return "neither over- nor under-hedges"
-    return "over-hedges" if multiple < 1 else "under-hedges"
+        return Tilt.NEITHER
+    return Tilt.OVER if multiple < 1 else Tilt.UNDER
 
 
 def _balance(hedge: HedgeResult) -> str:
     tilt, multiple = _tilt(hedge), hedge.least_variance_multiple or 0
-    if tilt not in ("over-hedges", "under-hedges"):
-        return tilt
+    if tilt not in (Tilt.OVER, Tilt.UNDER):
+        return tilt.value
     what = "insurance" if min(hedge.ratios.values()) >= 0 else "of what it holds"
     change = f"{share(multiple - 1)} {'less' if multiple < 1 else 'more'} {what}"
     return f"{tilt} (the variance would be least with {change})"
@@ -72,7 +83,7 @@ def _elsewhere(others: Sequence[HedgeResult]) -> list[str]:
 
     if len(others) <= ONE_BY_ONE:
         return [f"Under {under(row)} and {_balance(row)}." for row in others]
-    tilts: dict[str, list[str]] = {}
+    tilts: dict[Tilt, list[str]] = {}
     for row in others:
         tilts.setdefault(_tilt(row), []).append(generator_name(row.generator))
     return [

@@ -58,7 +58,7 @@ def holding(hedge: HedgeResult) -> str:
         return f"{start}. That is its bound, so under {under} the {hedge.method} is left unmatched."
     aim = f"{method.aim} under {under}" + (", within its bounds" if hedge.at_bound else "")
     if hedge.schedule and len(hedge.schedule) > 1:
-        first = years(0, hedge.schedule[0].to_year)
-        span = f"years {first}" if "-" in first else "the first year"
+        end = hedge.schedule[0].to_year
+        span = f"years {years(0, end)}" if end > 1 else "the first year"
         return f"{start} in {span}, as part of a schedule that {aim}."
     return f"{start}, which {aim}."

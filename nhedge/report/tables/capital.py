@@ -1,63 +1,102 @@
 """The standard formula's charges, and the simulated figures beside them."""
 
+from dataclasses import replace
+
 from nhedge.evaluate.capital import CHARGES, CORRELATION
 from nhedge.evaluate.results import Capital, Results
-from nhedge.report.formatting import Unit, generator_name, rounded
-from nhedge.report.tables.table import Table
+from nhedge.report.formatting import rounded
+from nhedge.report.tables.result_table import Column, Record, ResultTable
+from nhedge.report.tables.units import AMOUNT, GENERATOR, NUMBER, TEXT, ColumnUnit
+
+_ALWAYS_SHOWN = ("longevity", "mortality", "catastrophe")
+
+# A charge that no path affects has an error of 0, and is rounded as if it had none.
+_CHARGE = replace(AMOUNT, show=lambda value, error, money: AMOUNT.show(value, error or None, money))
+_CORRELATION = ColumnUnit(lambda value, *_: rounded(value, 3), if_none="")
+_POSITION = (Column("", "Position", TEXT, "label"), Column("generator", "Generator", GENERATOR))
 
 
-def capital_tables(results: Results, unit: Unit) -> list[Table]:
+def _by_hedge(results: Results) -> list[Record]:
+    """For files: each hedge under each generator, first unhedged and then hedged."""
+    return [
+        vars(capital) | {"name": hedge.name, "generator": hedge.generator, "position": position}
+        for hedge in results.hedges
+        if hedge.capital and hedge.capital.unhedged
+        for position, capital in (("unhedged", hedge.capital.unhedged), ("hedged", hedge.capital))
+    ]
+
+
+def _by_generator(results: Results) -> list[Record]:
+    """For people: under each generator, a liability alone just once, and then its hedges."""
     positions: dict[tuple[str, str], Capital] = {}
     generators = [hedge.generator for hedge in results.hedges]
     for hedge in sorted(results.hedges, key=lambda hedge: generators.index(hedge.generator)):
         if hedge.capital and hedge.capital.unhedged:
-            generator = generator_name(hedge.generator)
-            positions[f"{hedge.liability} alone", generator] = hedge.capital.unhedged
-            positions[hedge.name, generator] = hedge.capital
-    return [_beside(positions, results, unit), _charges(positions, unit)]
-
-
-def _charge(capital: Capital, name: str, unit: Unit) -> str:
-    value, error = getattr(capital, name), capital.standard_errors.get(name)
-    return unit.estimate(value, error) if error else unit.rounded(value)
-
-
-def _beside(positions: dict[tuple[str, str], Capital], results: Results, unit: Unit) -> Table:
-    rows = [
-        [
-            *names,
-            _charge(c, "total", unit),
-            "n/a"
-            if c.one_year is None
-            else unit.estimate(c.one_year, c.one_year_standard_error or 0),
-            unit.estimate(c.simulated, c.simulated_standard_error),
-            "" if c.implied_correlation is None else rounded(c.implied_correlation, 3),
-        ]
-        for names, c in positions.items()
+            positions[f"{hedge.liability} alone", hedge.generator] = hedge.capital.unhedged
+            positions[hedge.name, hedge.generator] = hedge.capital
+    return [
+        vars(capital) | {"label": label, "generator": generator}
+        for (label, generator), capital in positions.items()
     ]
-    horizon = results.provenance.settings.horizon
-    whole = f"To year {horizon}" if horizon else "Run-off"
-    header = ["Position", "Generator", "Standard formula", "One year", whole, "Implied correlation"]
-    if horizon == 1:  # the run's own values are then the one-year ones
-        header, *rows = (row[:4] + row[5:] for row in (header, *rows))
-    sampled = results.provenance.settings.sampling_risk
-    lives = "" if sampled else " For the randomness of who dies, set sampling_risk: true."
-    note = (
-        "The simulated figures are 99.5% VaR less the mean, with the lapse and expense "
-        f"assumptions taken as right.{lives}\n"
-        f"The implied correlation is over one year. The formula's is {CORRELATION[0, 1]:g}."
+
+
+def _figures_for_files() -> list[Column]:
+    amounts = (
+        *("longevity", "mortality", "catastrophe", "total", "simulated"),
+        *("simulated_standard_error", "expense", "lapse", "one_year", "one_year_standard_error"),
     )
-    return Table(f"Capital{unit.caption()}", header, rows, 2, note)
+    return [
+        *(Column(key, "", AMOUNT) for key in amounts),
+        Column("implied_correlation", "", NUMBER),
+        *(Column(f"{key}_se", "", AMOUNT, f"standard_errors.{key}") for key in (*CHARGES, "total")),
+    ]
 
 
-def _charges(positions: dict[tuple[str, str], Capital], unit: Unit) -> Table:
-    shown = [
-        n for n in CHARGES if n in CHARGES[:3] or any(getattr(c, n) for c in positions.values())
-    ]
-    rows = [
-        [*names, *(_charge(c, n, unit) for n in (*shown, "total"))]
-        for names, c in positions.items()
-    ]
-    header = ["Position", "Generator", *map(str.capitalize, shown), "Total"]
-    note = "A stress counts only the policies it harms, so a hedge can raise the formula's total."
-    return Table(f"Solvency II standard formula{unit.caption()}", header, rows, 2, note)
+def beside_simulated(results: Results) -> ResultTable:
+    """The formula's total beside the simulated figures. Files have each charge too."""
+    settings = results.provenance.settings
+    whole_term = f"To year {settings.horizon}" if settings.horizon else "Run-off"
+    if settings.horizon == 1:  # the run's own values are then the one-year ones
+        whole_term = ""
+    lives = " For the randomness of who dies, set sampling_risk: true."
+    return ResultTable(
+        name="capital",
+        title="Capital",
+        rows=_by_hedge(results),
+        shown_rows=_by_generator(results),
+        columns=[
+            Column("name", "", TEXT),
+            *_POSITION,
+            Column("position", "", TEXT),
+            *_figures_for_files(),
+            Column("", "Standard formula", _CHARGE, "total", error="standard_errors.total"),
+            Column("", "One year", AMOUNT, "one_year", error="one_year_standard_error"),
+            Column("", whole_term, AMOUNT, "simulated", error="simulated_standard_error"),
+            Column("", "Implied correlation", _CORRELATION, "implied_correlation"),
+        ],
+        note=(
+            "The simulated figures are 99.5% VaR less the mean, with the lapse and expense "
+            f"assumptions taken as right.{'' if settings.sampling_risk else lives}\n"
+            f"The implied correlation is over one year. The formula's is {CORRELATION[0, 1]:g}."
+        ),
+    )
+
+
+def charges(results: Results) -> ResultTable:
+    """The formula's charges. Those for expenses and lapses are shown only if there are any."""
+    rows = _by_generator(results)
+    shown = [key for key in CHARGES if key in _ALWAYS_SHOWN or any(row[key] for row in rows)]
+    return ResultTable(
+        title="Solvency II standard formula",
+        rows=rows,
+        columns=[
+            *_POSITION,
+            *(
+                Column(key, key.capitalize(), _CHARGE, error=f"standard_errors.{key}")
+                for key in (*shown, "total")
+            ),
+        ],
+        note=(
+            "A stress counts only the policies it harms, so a hedge can raise the formula's total."
+        ),
+    )

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from nhedge.evaluate.results import LifeExpectancy
-from nhedge.report.formatting import generator_name, percent
+from nhedge.report.formatting import Unit, generator_name, percent
+from nhedge.report.tables.life_expectancy import cohort_expectancies
 from nhedge.report.tables.table import Table
 
 
@@ -50,11 +51,4 @@ def backtest_table(scores: Sequence[Mapping[str, Any]]) -> Table:
 
 
 def life_expectancy_table(found: Sequence[LifeExpectancy]) -> Table:
-    years = {(row.generator, row.population): f"{row.cohort:.1f}" for row in found}
-    populations = {row.population: row.age for row in found}
-    rows = [
-        [generator_name(generator), *(years.get((generator, name), "n/a") for name in populations)]
-        for generator in dict.fromkeys(row.generator for row in found)
-    ]
-    header = ["Generator", *(f"{name} at {age}" for name, age in populations.items())]
-    return Table("Cohort life expectancy", header, rows, 1, "In years, on the central projection.")
+    return cohort_expectancies(found).for_people(Unit())

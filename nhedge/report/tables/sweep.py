@@ -1,15 +1,16 @@
 """A sweep's table and figures."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from nhedge.errors import InputError
 from nhedge.evaluate.results import HedgeResult, Results, SweepPoint
 from nhedge.files.numbers import number_or_none
 from nhedge.report.formatting import Unit, estimate, estimated_percent, generator_name, percent
+from nhedge.report.tables import capital, risk
 from nhedge.report.tables.csv_file import Row
-from nhedge.report.tables.results import unit_of
 from nhedge.report.tables.table import Table
-from nhedge.report.tables.tidy import capital_rows, risk_rows
+from nhedge.report.tables.units import money_unit
 
 
 def swept_hedges(points: Sequence[SweepPoint]) -> Iterator[tuple[dict[str, str], HedgeResult]]:
@@ -27,21 +28,35 @@ def sweep_rows(points: Sequence[SweepPoint]) -> list[Row]:
             rows.append({**keys, "error": str(found)})
             continue
         if not found.hedges:
-            rows += [{**keys, **row} for result in found.portfolios for row in risk_rows(result)]
-        for hedge in found.hedges:
-            capital = {
-                f"capital_{k}": v
-                for row in capital_rows(hedge)[1:]
-                for k, v in list(row.items())[3:]
-            }
-            for instrument, ratio in hedge.ratios.items():
-                head = {"name": hedge.name, "generator": hedge.generator, "instrument": instrument}
-                error = hedge.standard_errors.ratios[instrument]
-                rows += [
-                    {**keys, **head, "ratio": ratio, "ratio_se": error, **row, **capital}
-                    for row in risk_rows(hedge)
-                ]
+            rows += [{**keys, **row} for row in risk.portfolios(found).file_rows()]
+        rows += [{**keys, **row} for hedge in found.hedges for row in _hedge_rows(hedge, found)]
     return rows
+
+
+def _hedge_rows(hedge: HedgeResult, results: Results) -> list[Row]:
+    """Its rows of hedges.csv for each instrument, with the ratio and its row of capital.csv."""
+    alone = replace(results, hedges=[hedge])
+    hedged_capital = {
+        f"capital_{key}": cell
+        for row in capital.beside_simulated(alone).file_rows()
+        if row["position"] == "hedged"
+        for key, cell in row.items()
+        if key not in ("name", "generator", "position")
+    }
+    risks = risk.hedges(alone).file_rows()
+    return [
+        {
+            "name": hedge.name,
+            "generator": hedge.generator,
+            "instrument": instrument,
+            "ratio": ratio,
+            "ratio_se": hedge.standard_errors.ratios[instrument],
+            **row,
+            **hedged_capital,
+        }
+        for instrument, ratio in hedge.ratios.items()
+        for row in risks
+    ]
 
 
 def _typed(text: str) -> str | float:
@@ -51,7 +66,7 @@ def _typed(text: str) -> str | float:
 
 def sweep_table(points: Sequence[SweepPoint]) -> Table:
     done = [point.outcome for point in points if isinstance(point.outcome, Results)]
-    unit = unit_of(done[0]) if done else Unit()
+    unit = money_unit(done[0]) if done else Unit()
     sized = any(hedge.at_book_size for _, hedge in swept_hedges(points))
     rows = [
         [

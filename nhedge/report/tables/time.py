@@ -1,98 +1,154 @@
 """Tables by age and by period: sensitivities, the run-off, and a schedule of ratios."""
 
-from collections.abc import Sequence
-
-from nhedge.evaluate.results import Band, HedgeResult, PortfolioResult, Results, by_name
+from nhedge.evaluate.results import Band, HedgeResult, Holding, Results, Sensitivity, by_name
 from nhedge.evaluate.run_off import PATHS
-from nhedge.report.formatting import Unit, estimate, figure, generator_name, percent, years
-from nhedge.report.tables.table import Table
+from nhedge.report.formatting import Unit, figure, generator_name, years
+from nhedge.report.sentences.answer import answers
+from nhedge.report.tables.result_table import ABSENT, Column, Record, ResultTable
+from nhedge.report.tables.units import (
+    AMOUNT,
+    GENERATOR,
+    NUMBER,
+    TEXT,
+    WHOLE_NUMBER,
+    ColumnUnit,
+    share_to,
+)
 
 VISIBLE = 0.005  # a smaller share of the risk is not shown
 
-
-def band_names(bands: Sequence[Band], by_age: bool) -> list[str]:
-    return [f"{b.start}-{b.end - 1}" if by_age else years(b.start, b.end) for b in bands]
+_FROM_AND_TO = (Column("from_year", "", WHOLE_NUMBER), Column("to_year", "", WHOLE_NUMBER))
 
 
-def sensitivity_tables(results: Results, generator: str) -> list[Table]:
-    both: list[PortfolioResult | HedgeResult] = [*results.portfolios, *results.hedges]
-    rows = [
-        (each.name if isinstance(each, PortfolioResult) else f"{each.name}, net", each.sensitivity)
-        for each in both
-        if each.generator == generator and each.sensitivity
+def sensitivities(results: Results) -> ResultTable:
+    """A row for each portfolio or hedge, generator and band."""
+    return ResultTable(
+        name="sensitivities",
+        rows=[
+            vars(result) | vars(band) | {"kind": kind, "by": by}
+            for kind, of_kind in (("portfolio", results.portfolios), ("hedge", results.hedges))
+            for result in of_kind
+            if (found := result.sensitivity)
+            for by, bands in (("age", found.by_age), ("period", found.by_period))
+            for band in bands
+        ],
+        columns=[
+            *(Column(key, "", TEXT) for key in ("kind", "name", "generator", "by")),
+            Column("start", "", WHOLE_NUMBER),
+            Column("end", "", WHOLE_NUMBER),
+            Column("change", "", AMOUNT),
+        ],
+    )
+
+
+def sensitivities_across(results: Results) -> list[ResultTable]:
+    """Under the first answer's generator: a column for each band of ages, and then of years."""
+    leading = answers(results)
+    generator = leading[0].hedge.generator if leading else results.portfolios[0].generator
+    found: list[tuple[str, Sensitivity]] = [
+        (result.name + suffix, result.sensitivity)
+        for suffix, of_kind in (("", results.portfolios), (", net", results.hedges))
+        for result in of_kind
+        if result.generator == generator and result.sensitivity
     ]
-    if not rows:
+    if not found:
         return []
-    largest = max(abs(b.change) for _, own in rows for b in (*own.by_age, *own.by_period))
-    unit = Unit.for_size(20 * largest)
-    places = len(figure(largest / unit.size, 3).partition(".")[2])
-    note = (
-        "The change in the best estimate if mortality is 1% lower, "
-        f"under {generator_name(generator)}."
-    )
-    return [
-        Table(
-            f"Sensitivity by {title}{unit.caption()}",
-            ["Name", *band_names(getattr(rows[0][1], axis), axis == "by_age")],
-            [
-                [
-                    name,
-                    *(
-                        f"{round(b.change / unit.size, places) + 0.0:,.{places}f}"
-                        for b in getattr(own, axis)
-                    ),
-                ]
-                for name, own in rows
+    # These changes are far smaller than the run's other amounts, so they have a unit of their own.
+    largest = max(abs(band.change) for _, own in found for band in (*own.by_age, *own.by_period))
+    money = Unit.for_size(20 * largest)
+    places = len(figure(largest / money.size, 3).partition(".")[2])
+    change = ColumnUnit(lambda value, *_: f"{round(value / money.size, places) + 0.0:,.{places}f}")
+
+    def across(axis: str, rows: list[tuple[str, list[Band]]], headings: list[str]) -> ResultTable:
+        return ResultTable(
+            title=f"Sensitivity by {axis}{money.caption()}",
+            rows=[
+                {"name": name} | {h: band.change for h, band in zip(headings, bands, strict=True)}
+                for name, bands in rows
             ],
-            note=note,
+            columns=[Column("name", "Name", TEXT), *(Column(h, h, change) for h in headings)],
+            note=(
+                "The change in the best estimate if mortality is 1% lower, "
+                f"under {generator_name(generator)}."
+            ),
         )
-        for title, axis in (("age", "by_age"), ("future year", "by_period"))
+
+    _, first = found[0]
+    ages = [f"{band.start}-{band.end - 1}" for band in first.by_age]
+    periods = [years(band.start, band.end) for band in first.by_period]
+    return [
+        across("age", [(name, own.by_age) for name, own in found], ages),
+        across("future year", [(name, own.by_period) for name, own in found], periods),
     ]
 
 
-def run_off_table(hedges: Sequence[HedgeResult]) -> Table:
+def run_off(results: Results) -> ResultTable:
+    """A row for each hedge and period. People see only the periods with some of the risk."""
     rows = [
-        [
-            *([hedge.name, generator_name(hedge.generator)] if i == 0 else ["", ""]),
-            years(period.from_year, period.to_year),
-            percent(period.liability_share, 0),
-            percent(period.instrument_share, 0),
-            percent(period.variance_reduction, 0) if period.liability_share >= VISIBLE else "",
-        ]
-        for hedge in hedges
-        for i, period in enumerate(hedge.run_off or ())
-        if max(period.liability_share, period.instrument_share) >= VISIBLE
+        vars(hedge) | vars(period) for hedge in results.hedges for period in hedge.run_off or ()
     ]
-    header = [
-        "Hedge",
-        "Generator",
-        "Years",
-        "Liability's risk",
-        "Insurance's risk",
-        "Variance removed",
-    ]
-    note = (
-        "Shares of each book's variance, by when it comes to light. "
-        f"From {PATHS} paths, and without sampling risk."
+    return ResultTable(
+        name="run_off",
+        title="Run-off",
+        rows=rows,
+        shown_rows=[
+            row if row["liability_share"] >= VISIBLE else row | {"variance_reduction": ABSENT}
+            for row in rows
+            if max(row["liability_share"], row["instrument_share"]) >= VISIBLE
+        ],
+        columns=[
+            Column("name", "Hedge", TEXT),
+            Column("generator", "Generator", GENERATOR),
+            *_FROM_AND_TO,
+            Column("", "Years", TEXT, lambda row: years(row["from_year"], row["to_year"])),
+            Column("liability_share", "Liability's risk", share_to(0)),
+            Column("instrument_share", "Insurance's risk", share_to(0)),
+            Column("variance_reduction", "Variance removed", share_to(0)),
+        ],
+        grouped_by=2,
+        note=(
+            "Shares of each book's variance, by when it comes to light. "
+            f"From {PATHS} paths, and without sampling risk."
+        ),
     )
-    return Table("Run-off", header, rows, 3, note)
 
 
-def schedule_table(hedges: Sequence[HedgeResult]) -> Table:
-    rows = []
-    for hedge, *_ in by_name(hedges).values():
+def _holding(hedge: HedgeResult, instrument: str, period: Holding) -> Record:
+    return vars(period) | {
+        "name": hedge.name,
+        "instrument": instrument,
+        "years": years(period.from_year, period.to_year),
+        "ratio": period.ratios[instrument],
+        "error": period.standard_errors[instrument],
+    }
+
+
+def schedule(results: Results) -> ResultTable:
+    """A row for each rebalanced hedge, instrument and period. People see the static ratio too."""
+    rows: list[Record] = []
+    shown_rows: list[Record] = []
+    for hedge, *_ in by_name(results.hedges).values():
         if not (hedge.schedule and hedge.static):
             continue
-        for name, static in hedge.static.ratios.items():
-            rows.append([hedge.name, name, "all, if static", figure(static)])
-            rows += [
-                [
-                    "",
-                    "",
-                    years(p.from_year, p.to_year),
-                    estimate(p.ratios[name], p.standard_errors[name]),
-                ]
-                for p in hedge.schedule
-            ]
-    note = "Each ratio is a multiple of what is then left of today's book."
-    return Table("Rebalancing", ["Hedge", "Instrument", "Years", "Ratio"], rows, 3, note)
+        rows += [
+            _holding(hedge, name, period) for period in hedge.schedule for name in period.ratios
+        ]
+        for name, ratio in hedge.static.ratios.items():
+            static = {"years": "all, if static", "ratio": ratio, "error": None}
+            shown_rows.append({"name": hedge.name, "instrument": name, **static})
+            shown_rows += [_holding(hedge, name, period) for period in hedge.schedule]
+    return ResultTable(
+        name="schedule",
+        title="Rebalancing",
+        rows=rows,
+        shown_rows=shown_rows,
+        columns=[
+            Column("name", "Hedge", TEXT),
+            Column("instrument", "Instrument", TEXT),
+            *_FROM_AND_TO,
+            Column("", "Years", TEXT, "years"),
+            Column("ratio", "Ratio", NUMBER, error="error"),
+        ],
+        grouped_by=2,
+        note="Each ratio is a multiple of what is then left of today's book.",
+    )

@@ -33,12 +33,13 @@ def sweep(
     ]
     figure, panels = canvas("Sweep", f"Across {key}", [1.7] * 3, legend, gap=0.45)
     mixed = any(len(hedge.ratios) > 1 for found in lines.values() for hedge in found.values())
-    measures: dict[str, Callable[[HedgeResult], float | None]] = {
-        "Sum of the ratios" if mixed else "Hedge ratio": lambda h: sum(h.ratios.values()),
-        "Variance removed": lambda h: h.variance_reduction,
-        f"{level}VaR less mean": lambda h: h.tails[0].mean_adjusted_value_at_risk,
-    }
-    for panel, (label, measure) in zip(panels, measures.items(), strict=True):
+    # Each panel's label, the unit of its axis, and what it shows of a hedge.
+    measures: list[tuple[str, str, Callable[[HedgeResult], float | None]]] = [
+        ("Sum of the ratios" if mixed else "Hedge ratio", "", lambda h: sum(h.ratios.values())),
+        ("Variance removed", "%", lambda h: h.variance_reduction),
+        (f"{level}VaR less mean", "", lambda h: h.tails[0].mean_adjusted_value_at_risk),
+    ]
+    for panel, (label, unit, measure) in zip(panels, measures, strict=True):
         values = np.array(
             [
                 [measure(found[x]) if x in found else None for x in across]
@@ -49,7 +50,6 @@ def sweep(
         for (colour, dash), row in zip(styles, values, strict=True):
             panel.plot(positions[order], row[order], marker="o", ms=4, color=colour, linestyle=dash)
         known = values[~np.isnan(values)]
-        unit = "%" if label == "Variance removed" else ""
         scale(
             panel.yaxis, *padded(known if len(known) else np.zeros(1), margin=0.1), label, 4, unit
         )

@@ -1,0 +1,59 @@
+"""Which tables a run has, in order, and where people see each."""
+
+from collections.abc import Callable, Iterator
+from enum import Enum, auto
+
+from nhedge.evaluate.results import Results
+from nhedge.report.tables import capital, life_expectancy, outcomes, risk, time
+from nhedge.report.tables.result_table import ResultTable
+from nhedge.report.tables.table import Table
+from nhedge.report.tables.units import money_unit
+
+
+class Place(Enum):
+    """Where people see a table. Wherever that is, one with a name is a CSV file and a sheet too."""
+
+    TERMINAL = auto()  # and in a notebook, and under "Tables" in the report
+    REPORT = auto()  # only under "Tables" in the report
+    REPORT_WHY = auto()  # only under "Why it works" in the report
+    FILES = auto()  # nowhere
+
+
+Declaration = Callable[[Results], ResultTable | list[ResultTable]]
+
+TABLES: list[tuple[Declaration, Place]] = [
+    (risk.ratios, Place.TERMINAL),
+    (time.schedule, Place.TERMINAL),
+    (risk.hedges, Place.TERMINAL),
+    (risk.at_book_size, Place.TERMINAL),
+    (risk.portfolios, Place.TERMINAL),
+    (risk.sources, Place.TERMINAL),
+    (outcomes.by_type, Place.FILES),
+    (capital.beside_simulated, Place.TERMINAL),
+    (capital.charges, Place.TERMINAL),
+    (risk.tails, Place.TERMINAL),
+    (outcomes.by_side, Place.TERMINAL),
+    (time.sensitivities_across, Place.REPORT_WHY),
+    (time.run_off, Place.REPORT_WHY),
+    (time.sensitivities, Place.FILES),
+    (life_expectancy.of_run, Place.TERMINAL),
+]
+
+
+def _declared(results: Results, *places: Place) -> Iterator[ResultTable]:
+    for declare, place in TABLES:
+        if place in places:
+            found = declare(results)
+            yield from found if isinstance(found, list) else [found]
+
+
+def shown_tables(results: Results, *places: Place) -> list[Table]:
+    """The tables for people in these places, leaving out those with no rows."""
+    money = money_unit(results)
+    tables = [table.for_people(money) for table in _declared(results, *places)]
+    return [table for table in tables if table.rows]
+
+
+def file_tables(results: Results) -> dict[str, ResultTable]:
+    """The tables that are CSV files and sheets, by name, leaving out those with no rows."""
+    return {table.name: table for table in _declared(results, *Place) if table.name and table.rows}

@@ -1,0 +1,219 @@
+"""Tables of hedge ratios, and of the risk in portfolios and hedged positions."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from nhedge.evaluate.results import HedgeResult, PortfolioResult, Results, RiskSplit, by_name
+from nhedge.report.formatting import Unit, figure, generator_name, level, method_name, percent
+from nhedge.report.tables.result_table import Column, Record, ResultTable
+from nhedge.report.tables.units import (
+    AMOUNT,
+    GENERATOR,
+    NUMBER,
+    SHARE,
+    TEXT,
+    ColumnUnit,
+    money_unit,
+    share_to,
+)
+
+Result = PortfolioResult | HedgeResult
+
+# The sources of risk in a RiskSplit, and what a reader is told of each.
+SOURCES = {
+    "trend": "",
+    "level": "Level risk is error in the table's level for these lives. ",
+    "interest": "",
+    "sampling": "Sampling risk is the randomness of who dies. ",
+}
+
+_NAMES = (Column("name", "Name", TEXT), Column("generator", "Generator", GENERATOR))
+_STANDARD_DEVIATION = Column(
+    "standard_deviation", "Standard deviation", AMOUNT, error="standard_errors.standard_deviation"
+)
+_TAIL = [
+    Column(key, heading, AMOUNT, f"tail.{key}", error=f"tail_errors.{key}")
+    for key, heading in (
+        ("value_at_risk", "VaR"),
+        ("mean_adjusted_value_at_risk", "VaR less mean"),
+        ("expected_shortfall", "Expected shortfall"),
+        ("mean_adjusted_expected_shortfall", ""),
+    )
+]
+
+
+def _method(row: Record) -> str:
+    generators = ", ".join(map(generator_name, row["calibrated_on"]))
+    return method_name(row["method"]) + (f" on {generators}" if generators else "")
+
+
+def ratios(results: Results) -> ResultTable:
+    """A row for each hedge and instrument."""
+    return ResultTable(
+        name="ratios",
+        title="Hedge ratios",
+        rows=[
+            vars(hedge)
+            | {"instrument": name, "ratio": ratio, "error": hedge.standard_errors.ratios[name]}
+            for hedge, *_ in by_name(results.hedges).values()
+            for name, ratio in hedge.ratios.items()
+        ],
+        columns=[
+            Column("name", "Hedge", TEXT),
+            Column("liability", "Liability", TEXT),
+            Column("instrument", "Instrument", TEXT),
+            Column("method", "", TEXT),
+            Column("calibrated_on", "", TEXT, lambda row: ", ".join(row["calibrated_on"])),
+            Column("", "Method", TEXT, _method),
+            Column("ratio", "Ratio", NUMBER, error="error"),
+        ],
+        note="± is one Monte Carlo standard error.",
+    )
+
+
+def _at_level(result: Result, number: int) -> Record:
+    tail, errors = result.tails[number], result.standard_errors.tails[number]
+    return vars(result) | {"tail": tail, "tail_errors": errors}
+
+
+def _at_each_level(results: Sequence[Result]) -> list[Record]:
+    return [_at_level(result, number) for result in results for number in range(len(result.tails))]
+
+
+def _moments(results: Results) -> list[Column]:
+    """People are not shown a large book's variance, which would be in millions squared."""
+    variance = "" if money_unit(results).name else "Variance"
+    return [
+        Column("level", "", SHARE, "tail.level"),
+        Column("mean", "Mean", AMOUNT, error="standard_errors.mean"),
+        replace(_STANDARD_DEVIATION, key="", source="standard_deviation"),  # files have it later
+        Column("variance", variance, NUMBER, error="standard_errors.variance"),
+    ]
+
+
+def _detail_for_files() -> list[Column]:
+    """People see the tails and the sources of risk in tables of their own."""
+    split = [
+        Column(key, "", unit, f"risk_split.{key}")
+        for key, unit in (
+            ("trend_variance", NUMBER),
+            ("sampling_variance", NUMBER),
+            ("sampling_share", SHARE),
+            ("level_variance", NUMBER),
+            ("level_share", SHARE),
+            ("interest_variance", NUMBER),
+            ("interest_share", SHARE),
+        )
+    ]
+    return [replace(column, heading="") for column in (*_TAIL, *split, _STANDARD_DEVIATION)]
+
+
+def hedges(results: Results) -> ResultTable:
+    """A row for each hedge and generator; in files, for each level of the tail too."""
+    return ResultTable(
+        name="hedges",
+        title="Hedged positions",
+        rows=_at_each_level(results.hedges),
+        shown_rows=[_at_level(hedge, 0) for hedge in results.hedges],
+        columns=[
+            *_NAMES,
+            *_moments(results),
+            Column(
+                "variance_reduction",
+                "Variance removed",
+                SHARE,
+                error="standard_errors.variance_reduction",
+            ),
+            *_detail_for_files(),
+            Column("correlation", "", NUMBER),
+            Column("implied_correlation", "", NUMBER, "tail.implied_correlation"),
+            Column("variance_reduction_at_book_size", "", SHARE, "at_book_size.variance_reduction"),
+            Column(
+                "standard_deviation_at_book_size", "", AMOUNT, "at_book_size.standard_deviation"
+            ),
+            Column(
+                "variance_reduction_if_static",
+                "If static",
+                share_to(2),
+                "static.variance_reduction",
+            ),
+        ],
+    )
+
+
+def portfolios(results: Results) -> ResultTable:
+    """A row for each portfolio and generator; in files, for each level of the tail too."""
+    exact_amount = replace(AMOUNT, show=lambda value, _, money: figure(value / money.size))
+    return ResultTable(
+        name="portfolios",
+        title="Portfolios",
+        rows=_at_each_level(results.portfolios),
+        shown_rows=[_at_level(portfolio, 0) for portfolio in results.portfolios],
+        columns=[
+            *_NAMES,
+            Column("", "Best estimate", exact_amount, "best_estimate"),
+            *_moments(results),
+            *_detail_for_files(),
+            Column("best_estimate", "", AMOUNT),
+        ],
+    )
+
+
+def at_book_size(results: Results) -> ResultTable:
+    """The hedges again, with the randomness of who dies."""
+    each_ratio = ColumnUnit(lambda best, *_: ", ".join(figure(h, 3) for h in best.values()))
+    return ResultTable(
+        title="At this size of book",
+        rows=[vars(hedge) for hedge in results.hedges if hedge.at_book_size],
+        columns=[
+            *_NAMES,
+            Column("", "Unhedged", AMOUNT, "at_book_size.unhedged_standard_deviation"),
+            Column("", "Hedged", AMOUNT, "at_book_size.standard_deviation"),
+            Column("", "Variance removed", SHARE, "at_book_size.variance_reduction"),
+            Column("", "Best ratio", each_ratio, "at_book_size.best_ratios"),
+            Column("", "Removed at best", SHARE, "at_book_size.best_variance_reduction"),
+        ],
+        note=(
+            "Standard deviations once the randomness of who dies is added. "
+            "Other tables leave it out."
+        ),
+    )
+
+
+def _variance_from(source: str, split: RiskSplit) -> float:
+    return getattr(split, f"{source}_variance")
+
+
+def _source_column(source: str) -> Column:
+    def show(split: RiskSplit, _: float | None, money: Unit) -> str:
+        deviation, share = _variance_from(source, split) ** 0.5, getattr(split, f"{source}_share")
+        return f"{money.rounded(deviation)} ({percent(share, 0)})"
+
+    return Column("", source.capitalize(), replace(AMOUNT, show=show), "risk_split")
+
+
+def sources(results: Results) -> ResultTable:
+    """A column for each source of risk that any portfolio or hedge has."""
+    both: list[Result] = [*results.portfolios, *results.hedges]
+    splits = [result.risk_split for result in both if result.risk_split]
+    found = [name for name in SOURCES if any(_variance_from(name, split) for split in splits)]
+    note = "Each source's standard deviation, and its share of the variance. "
+    return ResultTable(
+        title="Sources of risk",
+        rows=[vars(result) for result in both if result.risk_split],
+        columns=[*_NAMES, *map(_source_column, found)],
+        note=(note + "".join(SOURCES[name] for name in found)).strip(),
+    )
+
+
+def tails(results: Results) -> list[ResultTable]:
+    """A table for each level."""
+    both: list[Result] = [*results.portfolios, *results.hedges]
+    return [
+        ResultTable(
+            title=f"Tail risk at {level(tail.level)}",
+            rows=[_at_level(result, number) for result in both],
+            columns=[*_NAMES, *_TAIL],
+        )
+        for number, tail in enumerate(both[0].tails)
+    ]
