@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, is_dataclass
 from enum import StrEnum
-from functools import wraps
+from functools import cached_property, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,6 +17,7 @@ import typer
 
 from nhedge.cli.failures import exit_status
 from nhedge.cli.terminal import Terminal
+from nhedge.errors import InputError, counted
 
 if TYPE_CHECKING:
     from nhedge.pipeline.publish import Publisher
@@ -67,13 +68,32 @@ class Changes:
 
 @dataclass(frozen=True)
 class Printing:
+    """What is printed, and whether a serious warning fails the command."""
+
     json: Annotated[
         bool, typer.Option("--json", help="Print the results as JSON, and nothing else.")
     ] = False
     quiet: Quiet = False
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with status 2 if any warning is serious.")
+    ] = False
+
+    @cached_property
+    def _terminal(self) -> Terminal:
+        return Terminal(self.quiet, self.json)
 
     def terminal(self) -> Terminal:
-        return Terminal(self.quiet, self.json)
+        """The command's one terminal, which counts the serious warnings that it gives."""
+        return self._terminal
+
+    def check_warnings(self) -> None:
+        """Once the command has done all its work, fail if --strict asks for that."""
+        if self.strict and (count := self._terminal.serious_warnings):
+            raise InputError(
+                f"the work is done, but with {counted(count, 'serious warning')}. Act on what is "
+                "said above, or run without --strict.",
+                "the option --strict",
+            )
 
 
 @dataclass(frozen=True)
@@ -121,6 +141,9 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
             given[name] = group(**{option: given.pop(option) for option in members[name]})
         with exit_status():
             command(**given)
+            for argument in given.values():
+                if isinstance(argument, Printing):
+                    argument.check_warnings()
 
     flat = [p for p in parameters if p.name not in groups]
     flat += [option for options in members.values() for option in options.values()]

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 class Terminal(Listener):
     def __init__(self, quiet: bool = False, json: bool = False) -> None:
         self.quiet, self.json = quiet, json
+        self.serious_warnings = 0  # given so far
 
     def note(self, text: str) -> None:
         if not self.quiet:
@@ -36,6 +37,7 @@ class Terminal(Listener):
         for notice in notices:
             text = f"{source}: {notice.text}" if source else notice.text
             if notice.severity == Severity.SERIOUS:
+                self.serious_warnings += 1
                 say("Warning: SERIOUS: ", text, "red")
             else:
                 self.warn(text)

@@ -66,7 +66,8 @@ def test_a_sweep_does_not_resume_from_another_numpy(cli, tmp_path, monkeypatch):
     libraries = found["provenance"]["libraries"]
     assert all(libraries[name] == metadata.version(name) for name in ("numpy", "scipy", "numba"))
     monkeypatch.setattr(
-        "nhedge.pipeline.inputs.provenance.library_versions", lambda: libraries | {"numpy": "2.99.0"}
+        "nhedge.pipeline.inputs.provenance.library_versions",
+        lambda: libraries | {"numpy": "2.99.0"},
     )
     assert "Resumed" not in cli(*command).stderr
 
