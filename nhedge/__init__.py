@@ -1,41 +1,76 @@
-"""Natural hedging of longevity risk. The names in `__all__` are the public Python API."""
+"""Natural hedging of longevity risk. The names in `__all__` are the public Python API.
 
-from pathlib import Path
+Start with `nhedge.run`. Each name is imported when it is first used, so that importing the package
+is quick, and the command line can set up NumPy before it loads.
+"""
+
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from nhedge.errors import InputError
 from nhedge.version import __version__
 
+__all__ = [
+    "Band",
+    "BookSize",
+    "Capital",
+    "Checksum",
+    "DataUsed",
+    "HedgeResult",
+    "Holding",
+    "InputError",
+    "LifeExpectancy",
+    "Notice",
+    "Outcomes",
+    "Period",
+    "PortfolioResult",
+    "Provenance",
+    "Results",
+    "RiskSplit",
+    "Run",
+    "Sensitivity",
+    "Settings",
+    "Severity",
+    "StandardErrors",
+    "StaticHedge",
+    "Tail",
+    "__version__",
+    "load",
+    "run",
+]
+
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from nhedge.store.run import Run
-
-__all__ = ["InputError", "__version__", "run"]
-
-
-def run(
-    spec: str | Path,
-    overrides: "Iterable[str]" = (),
-    *,
-    data: str | Path | None = None,
-    out: str | Path | None = None,
-    plots: bool = True,
-    workers: int | None = None,
-) -> "Run":
-    """Run a spec, as `nhedge run` does, writing files only if `out` is given.
-
-    `overrides` are `dotted.key=value`, and `data` replaces every population's source. The result
-    has `results`, with the fields of results.json, and `values[generator][portfolio]`.
-    """
-    from nhedge.parallel import Threads, granted_cpus
-    from nhedge.pipeline.commands.run import run as run_spec
-    from nhedge.pipeline.publish import Publisher
-    from nhedge.spec import load_spec
-
-    return run_spec(
-        load_spec(spec, overrides, data=data),
-        Path(out) if out else None,
-        publisher=Publisher() if plots else None,
-        workers=Threads(workers or granted_cpus()),
+    from nhedge.api.runs import Run, load, run
+    from nhedge.evaluate.results import (
+        Band,
+        BookSize,
+        Capital,
+        DataUsed,
+        HedgeResult,
+        Holding,
+        LifeExpectancy,
+        Outcomes,
+        Period,
+        PortfolioResult,
+        Provenance,
+        Results,
+        RiskSplit,
+        Sensitivity,
+        Settings,
+        StandardErrors,
+        StaticHedge,
+        Tail,
     )
+    from nhedge.files.contents import Checksum
+    from nhedge.notices import Notice, Severity
+else:
+    _HOMES = ("notices", "files.contents", "evaluate.results", "api.runs")
+
+    def __getattr__(name: str) -> object:
+        for home in _HOMES if name in __all__ else ():
+            if hasattr(module := import_module(f"nhedge.{home}"), name):
+                return getattr(module, name)
+        raise AttributeError(f"module 'nhedge' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,7 +1,7 @@
-"""From a file and the command line's overrides to a validated spec, or to every error in it."""
+"""From a file or a mapping, and any overrides, to a validated spec, or to every error in it."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +10,10 @@ from pydantic_core import ErrorDetails
 
 from nhedge.errors import InputError, Key, Problem, closest, quoted, suggest
 from nhedge.files.contents import MEGABYTE, read_file
+from nhedge.spec.from_python import tree_of
 from nhedge.spec.origin import Origin
 from nhedge.spec.sections import Spec
-from nhedge.spec.tree import parse
+from nhedge.spec.tree import Tree, parse
 from nhedge.spec.values import CommandLineText, KeyFault, UnknownKey, shown
 
 MAX_SPEC_BYTES = 4 * MEGABYTE
@@ -20,30 +21,32 @@ _NAMED = ("populations", "generators", "portfolios", "hedges")
 
 
 def load_spec(
-    path: str | Path, overrides: Iterable[str] = (), *, data: str | Path | None = None
+    source: str | Path | Mapping[str, Any],
+    overrides: Iterable[str] | Mapping[str, Any] = (),
+    *,
+    data: str | Path | None = None,
 ) -> Spec:
-    """Read a spec. `overrides` are `dotted.key=value`; `data` replaces every source."""
-    path = Path(path)
-    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".zip"):
-        raise InputError(
-            "this is data, not a spec. `nhedge init` writes a spec to name it in.", str(path)
-        )
-    tree = parse(read_file(path, MAX_SPEC_BYTES).text(), str(path))
+    """Read a spec from a file or a mapping.
+
+    `overrides` are texts `dotted.key=value`, or values by dotted key. `data` replaces every
+    source. Paths in a file are relative to it, and all others to the working directory.
+    """
+    if isinstance(source, Mapping):
+        tree, folder, default_name = tree_of(source, "the spec"), Path(), "spec"
+    else:
+        path = Path(source)
+        tree, folder, default_name = _read_tree(path), path.parent, path.stem
     raw = tree.data
-    if not isinstance(raw, dict):
-        raise InputError(
-            "this is not a spec: it has no keys. `nhedge init` writes one to start from.", str(path)
-        )
-    origin = Origin(path, tree.lines, {})
+    origin = Origin(tree.name, tree.lines, {})
     if data is not None and isinstance(raw.get("populations"), dict):
         for name, population in raw["populations"].items():
             if isinstance(population, dict):
                 population["source"] = CommandLineText(data)
                 origin.options[("populations", name, "source")] = "--data"
-    for override in overrides:
-        origin.options[_override(raw, override)] = f"the option {override}"
+    for dotted, value in _changes(overrides):
+        origin.options[_override(raw, dotted, value)] = value.name
     if raw.get("name") is None:
-        raw["name"] = path.stem
+        raw["name"] = default_name
     names = {
         section: list(raw[section]) for section in _NAMED if isinstance(raw.get(section), dict)
     }
@@ -51,7 +54,7 @@ def load_spec(
         section: [] for section in _NAMED if raw.get(section) is None
     } | names
     try:
-        spec = Spec.model_validate(raw, context={"folder": path.parent, **context})
+        spec = Spec.model_validate(raw, context={"folder": folder, **context})
     except ValidationError as error:
         found = _problems(error.errors(), raw)
         found = list(dict.fromkeys(found))
@@ -63,15 +66,42 @@ def load_spec(
     return spec
 
 
-def _override(raw: dict[str, Any], override: str) -> Key:
-    dotted, equals, text = override.partition("=")
-    place = f"the option {override}"
-    if not equals or not dotted.strip():
-        raise InputError("this is not a setting. Write dotted.key=value.", place)
-    tree = parse(text, place)
-    if tree.problems:
-        raise InputError(tree.problems)
-    parts = dotted.strip().split(".")
+def _read_tree(path: Path) -> Tree:
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".zip"):
+        raise InputError(
+            "this is data, not a spec. `nhedge init` writes a spec to name it in.", str(path)
+        )
+    tree = parse(read_file(path, MAX_SPEC_BYTES).text(), str(path))
+    if not isinstance(tree.data, dict):
+        raise InputError(
+            "this is not a spec: it has no keys. `nhedge init` writes one to start from.", str(path)
+        )
+    return tree
+
+
+def _changes(overrides: Iterable[str] | Mapping[str, Any]) -> Iterator[tuple[str, Tree]]:
+    """Each override's dotted key, and its value, named as errors should name it."""
+    if isinstance(overrides, Mapping):
+        for dotted, value in overrides.items():
+            place = f"the override {quoted(dotted)}"
+            if not isinstance(dotted, str) or not dotted.strip():
+                raise InputError('this is not a key. Write one such as "evaluation.levels".', place)
+            yield dotted, tree_of(value, place)
+        return
+    for override in overrides:
+        dotted, equals, text = override.partition("=")
+        place = f"the option {override}"
+        if not equals or not dotted.strip():
+            raise InputError("this is not a setting. Write dotted.key=value.", place)
+        tree = parse(text, place)
+        if tree.problems:
+            raise InputError(tree.problems)
+        yield dotted, tree
+
+
+def _override(raw: dict[str, Any], dotted: str, value: Tree) -> Key:
+    """Set a value in the spec, and give the key that it went to."""
+    parts, place = dotted.strip().split("."), value.name
     node: Any = raw
     key: list[str | int] = []
     while True:
@@ -88,7 +118,7 @@ def _override(raw: dict[str, Any], override: str) -> Key:
         key.append(step)
         parts = parts[used:]
         if not parts:
-            node[step] = _from_command_line(tree.data)
+            node[step] = _from_command_line(value.data)
             return tuple(key)
         child = node[step] if isinstance(node, list) else node.get(step)
         if child is None and len(key) == 2 and key[0] in _NAMED and node:

@@ -10,9 +10,9 @@ from nhedge.errors import InputError, Key, Problem
 
 @dataclass(frozen=True)
 class Origin:
-    path: Path
+    source: Path | str  # the file, or what to call a spec that came from no file
     lines: dict[Key, int]
-    options: dict[Key, str]  # keys set on the command line
+    options: dict[Key, str]  # keys set by an override, and what to call that
 
     def line(self, key: Key) -> int:
         """The line of the key or, if it is not in the file, of its nearest parent."""
@@ -29,7 +29,7 @@ class Origin:
                 key and key not in self.lines and changed[: len(key)] == key
             ):
                 where = option
-        parts = [str(self.path), where, ".".join(map(str, key))]
+        parts = [str(self.source), where, ".".join(map(str, key))]
         return Problem(problem.message, ", ".join(filter(None, parts)))
 
     @contextmanager
