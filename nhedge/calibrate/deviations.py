@@ -20,9 +20,10 @@ def _products(chunk: Floats) -> Floats:
 
 
 class Deviations:
-    """Rows by path: some books, or with `mix` [row, book] sums of them.
+    """Rows of values by path, each less its mean, with their covariance and their tails.
 
-    A row is exactly zero if all that is left of it is rounding error.
+    The rows are `books`; or, given `mix` [row, book], those multiples of the books added up. A row
+    counts as riskless, and is exactly zero, if all that is left of it is rounding error.
     """
 
     def __init__(self, books: Sequence[Floats], mix: Floats | None = None) -> None:
@@ -48,7 +49,7 @@ class Deviations:
         yield from map(self._chunk, range(CHUNK, self.paths, CHUNK))
 
     def chunks(self) -> Iterator[Floats]:
-        """Each [row, path]."""
+        """The deviations [row, path], a chunk of paths at a time."""
         for chunk in self._unrounded():
             chunk[~self.risky] = 0
             yield chunk
@@ -63,7 +64,7 @@ class Deviations:
         return tail_of_chunks(values, self.paths, level)
 
     def tail_means(self, weights: Floats, level: float) -> Floats:
-        """Each row's mean in the tail of their weighted sum."""
+        """Each row's mean over the paths where their weighted sum is beyond its Value-at-Risk."""
         at_risk = self.tail(weights, level)[0]
         sums, counts = np.zeros((len(weights), 2)), np.zeros(2)  # beyond VaR, and at it
         for chunk in self.chunks():

@@ -22,6 +22,8 @@ NEAR_DUPLICATE = 0.99  # the share of an instrument's variance that the others e
 
 @dataclass(frozen=True)
 class Method:
+    """A way of choosing ratios, from a hedge and its samples under each generator."""
+
     solve: Callable[[Hedge, Sequence[Sample]], Floats]
     aim: str  # completes "a ratio which ..." in the report
     needs: tuple[str, ...] = ()  # sensitivities, as named in Needs
@@ -30,6 +32,7 @@ class Method:
 
 
 def bounds_of(hedge: Hedge) -> optimise.Bounds:
+    """The lowest and the highest ratio for each instrument."""
     return np.array(hedge.each("min_ratio", -np.inf)), np.array(hedge.each("max_ratio", np.inf))
 
 
@@ -38,6 +41,7 @@ def _fixed(hedge: Hedge, samples: Sequence[Sample]) -> Floats:
 
 
 def _risky(hedge: Hedge, samples: Sequence[Sample]) -> list[Deviations]:
+    """Each sample's deviations. An instrument with no risk under any generator is an error."""
     deviations = [sample.deviations() for sample in samples]
     for i, name in enumerate(hedge.instrument, 1):
         if not any(each.risky[i] for each in deviations):
@@ -101,6 +105,7 @@ METHODS = {
 
 
 def calibrate(hedge: Hedge, samples: Sequence[Sample]) -> Floats:
+    """The hedge's ratios, by its own method."""
     return METHODS[hedge.method].solve(hedge, samples) + 0.0  # never minus zero
 
 

@@ -18,12 +18,15 @@ Share = Callable[[Floats], tuple[float, Floats]]  # from ratios to a share left,
 
 
 def _as_shares(covariances: Sequence[Floats]) -> list[Floats]:
-    """Of each generator's variance of the liability."""
+    """Each generator's covariances, over its own variance of the liability."""
     return [covariance / (covariance[0, 0] or 1.0) for covariance in covariances]
 
 
 def least_variance(covariances: Sequence[Floats], bounds: Bounds) -> Floats:
-    """With one generator and no bound in the way, the regression -Var(I)^-1 Cov(I, A)."""
+    """The ratios with the least variance, from each generator's covariance of the rows.
+
+    With one generator and no bound in the way, this is the regression -Var(I)^-1 Cov(I, A).
+    """
     covariances = _as_shares(covariances)
     mean = sum(covariances[1:], covariances[0]) / len(covariances)
     sd = np.sqrt(np.diag(mean)[1:])
@@ -44,7 +47,10 @@ def least_variance(covariances: Sequence[Floats], bounds: Bounds) -> Floats:
 
 
 def least_shortfall(samples: Sequence[Deviations], bounds: Bounds, level: float) -> Floats:
-    """Expected shortfall is convex in the ratios, with slope the instruments' mean in the tail."""
+    """The ratios with the least mean-adjusted expected shortfall.
+
+    It is convex in the ratios, and its slope is the instruments' mean in the tail.
+    """
 
     def share(sample: Deviations) -> Share:
         unhedged = sample.tail(0, level)[1] or 1.0
@@ -62,7 +68,10 @@ def least_shortfall(samples: Sequence[Deviations], bounds: Bounds, level: float)
 
 
 def least_value_at_risk(samples: Sequence[Deviations], bounds: Bounds, level: float) -> Floats:
-    """VaR is jagged in the ratios, so scan lines through the best point yet, ever more finely."""
+    """Ratios with a low mean-adjusted Value-at-Risk.
+
+    VaR is jagged in the ratios, so this scans lines through the best point yet, ever more finely.
+    """
     unhedged = [abs(sample.tail(0, level)[0]) or 1.0 for sample in samples]
 
     def worst(ratios: Floats) -> float:

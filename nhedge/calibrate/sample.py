@@ -1,4 +1,4 @@
-"""What a calibration method sees of the simulated books."""
+"""What calibration and evaluation see of one hedge under one generator."""
 
 from dataclasses import dataclass
 
@@ -10,17 +10,23 @@ from nhedge.value.valuation import Valuation
 
 @dataclass(frozen=True)
 class Sample:
-    """One generator's paths for a hedge: the liability first, then each instrument."""
+    """One generator's paths for a hedge. Its rows are the liability, then each instrument."""
 
-    generator: str
     valuation: Valuation
     hedge: Hedge
     paths: slice | Ints | None = None  # all, if None
 
+    @property
+    def generator(self) -> str:
+        """Its name in the spec."""
+        return self.valuation.scenarios.name
+
     def rows(self, figure: str = "value") -> list[Floats]:
-        books = (self.hedge.liability, *self.hedge.instrument)
-        rows = [self.valuation.of(book, figure) for book in books]
+        """Each row's present value, or another of its figures, by path."""
+        names = (self.hedge.liability, *self.hedge.instrument)
+        rows = [self.valuation.of(name, figure) for name in names]
         return rows if self.paths is None else [row[self.paths] for row in rows]
 
     def deviations(self) -> Deviations:
+        """The rows' values, less their means."""
         return Deviations(self.rows())

@@ -1,7 +1,5 @@
 """What a hedge removes from books of their real size, where who dies is random too."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from nhedge.arrays import Floats
@@ -13,13 +11,15 @@ from nhedge.evaluate.results import BookSize
 FAR_APART = 0.1  # between the shares of variance removed, with sampling risk and without
 
 
-def at_book_size(sample: Sample, ratios: Floats, noise: Sequence[tuple[str, Floats]]) -> BookSize:
-    """`noise` gives each row's book, and its sampling variance by year. Books are independent."""
-    covariance = sample.deviations().covariance
-    covariance += [
-        [np.minimum(one, other).sum() * (book == same) for same, other in noise]
-        for book, one in noise
-    ]
+def sampling_covariance(sample: Sample) -> Floats:
+    """Between the sample's rows. Different portfolios are on different lives."""
+    names, moments = (sample.hedge.liability, *sample.hedge.instrument), sample.valuation.sampling
+    return np.array([[moments[a].by_year.sum() * (a == b) for b in names] for a in names])
+
+
+def at_book_size(sample: Sample, ratios: Floats, sampling: Floats) -> BookSize:
+    """`sampling` is the covariance between the sample's rows that comes from who dies."""
+    covariance = sample.deviations().covariance + sampling
     unhedged = float(covariance[0, 0])
 
     def left(held: Floats) -> float:

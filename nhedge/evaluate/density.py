@@ -14,6 +14,7 @@ GRID = 400
 
 
 def density_regions(points: Floats, levels: Sequence[float] = LEVELS) -> list[Region]:
+    """For each level, the densest region that holds that share of the points [path, 2]."""
     from contourpy import contour_generator
     from scipy.ndimage import gaussian_filter, map_coordinates
 

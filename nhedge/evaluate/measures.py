@@ -17,7 +17,7 @@ from nhedge.evaluate.position import (
     variance_reduction,
 )
 from nhedge.evaluate.results import HedgeResult, Outcomes, PortfolioResult, RiskSplit, Tail
-from nhedge.evaluate.uncertainty import RatioErrors, standard_errors
+from nhedge.evaluate.uncertainty import CalibratedRatios, standard_errors
 from nhedge.value.valuation import Valuation
 
 PARTS = ("sampling", "level", "interest")
@@ -30,6 +30,7 @@ def _tails(deviations: Deviations, row: int, levels: Sequence[float]) -> list[Ta
 
 
 def _split(valuation: Valuation, holdings: Mapping[str, float]) -> RiskSplit | None:
+    """The variance of each source's part of the position's value."""
     if not (parts := [name for name in PARTS if name in valuation.figures]):
         return None
     books = [valuation.of(book, figure) for figure in ("value", *parts) for book in holdings]
@@ -43,14 +44,13 @@ def _split(valuation: Valuation, holdings: Mapping[str, float]) -> RiskSplit | N
     return RiskSplit(trend, **figures, **{f"{n}_share": v / total for n, v in variances.items()})
 
 
-def evaluate_portfolio(
-    name: str, generator: str, valuation: Valuation, levels: Sequence[float]
-) -> PortfolioResult:
+def evaluate_portfolio(name: str, valuation: Valuation, levels: Sequence[float]) -> PortfolioResult:
+    """One portfolio's own risk measures."""
     values = valuation.of(name)
     deviations = Deviations([values])
     return PortfolioResult(
         name=name,
-        generator=generator,
+        generator=valuation.scenarios.name,
         mean=float(deviations.means[0]),
         variance=deviations.variance(0),
         standard_deviation=deviations.variance(0) ** 0.5,
@@ -70,12 +70,14 @@ def _outcomes(position: Deviations, at_risk: float) -> Outcomes:
 
 
 def holdings_of(liability: str, ratios: Mapping[str, float]) -> dict[str, float]:
+    """The multiple of each instrument in the whole position. A liability may be one of them."""
     return {**ratios, liability: 1 + ratios.get(liability, 0.0)}
 
 
 def evaluate_hedge(
-    name: str, sample: Sample, held: RatioErrors, levels: Sequence[float], farthest: float
+    name: str, sample: Sample, held: CalibratedRatios, levels: Sequence[float], highest_level: float
 ) -> HedgeResult:
+    """The risk measures of the liability plus each instrument at its ratio."""
     hedge, books, ratios = sample.hedge, sample.rows(), held.ratios
     position = position_of(books, list(ratios.values()))
     tails = [
@@ -105,7 +107,7 @@ def evaluate_hedge(
         least_variance_multiple=-together / own if own else None,
         tails=tails,
         outcomes=_outcomes(position, tails[0].mean_adjusted_value_at_risk),
-        standard_errors=standard_errors(books, levels, farthest, held),
+        standard_errors=standard_errors(books, levels, highest_level, held),
         correlation=float(np.clip(together / spreads, -1, 1)) if spreads else None,
         at_bound=[n for (n, h), ends in zip(ratios.items(), bounds, strict=True) if h in ends],
         risk_split=_split(sample.valuation, holdings_of(hedge.liability, ratios)),

@@ -23,6 +23,7 @@ def classify(liability: Floats, instrument: Floats, position: Floats) -> np.ndar
 
 
 def shares(kinds: np.ndarray) -> dict[str, float]:
+    """The share of the paths that have each of OUTCOMES."""
     return {
         name: int(np.count_nonzero(kinds == code)) / max(len(kinds), 1)
         for code, name in enumerate(OUTCOMES)

@@ -33,6 +33,7 @@ def whiten(points: Floats) -> tuple[Floats, Floats]:
 
 
 def hull_regions(points: Floats, levels: Sequence[float] = LEVELS) -> list[Region]:
+    """For each level, the convex hull of that share of the points [path, 2] nearest the mean."""
     from scipy.spatial import ConvexHull, QhullError
 
     white, _ = whiten(points)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from nhedge.errors import InputError
 from nhedge.files.contents import Checksum
 from nhedge.notices import Notice
+from nhedge.spec.regimes import Regime
 
 
 @dataclass(frozen=True)
@@ -195,6 +196,7 @@ class Settings:
     years_unseen: int = 0  # from the data to the valuation date, if their risk adds to a horizon's
     assets: str | None = None  # the spec's `interest.assets`; None unless interest is random
     own_tables: dict[str, str] = field(default_factory=dict)  # described, by population
+    regime: Regime | None = None  # of `evaluation.capital`
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,14 @@ from nhedge.arrays import Floats
 from nhedge.evaluate.results import Band, Sensitivity
 
 WIDTH = 10  # years
-FALL = 0.01
+FALL = 0.01  # in the force of mortality
 
 
 def in_bands(derivatives: Mapping[str, Floats]) -> dict[str, Sensitivity]:
-    """From each book's [population, age, year] to the same bands for all."""
+    """Each instrument's change in value if mortality falls by FALL in a band of ages or of years.
+
+    `derivatives` are in the log of the force, by [population, age, year]. All get the same bands.
+    """
 
     def banded(axes: tuple[int, int]) -> dict[str, list[Band]]:
         sums = {}
@@ -31,6 +34,8 @@ def in_bands(derivatives: Mapping[str, Floats]) -> dict[str, Sensitivity]:
 
 
 def net(books: Mapping[str, Sensitivity], holdings: Mapping[str, float]) -> Sensitivity:
+    """Of a position that holds these multiples of the instruments."""
+
     def summed(axis: str) -> list[Band]:
         rows = zip(*(getattr(books[name], axis) for name in holdings), strict=True)
         multiples = list(holdings.values())

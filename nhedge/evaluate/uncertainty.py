@@ -26,16 +26,19 @@ SMOOTHING = 0.2  # VaR is averaged over this share of the tail each way, to stea
 
 
 @dataclass(frozen=True)
-class RatioErrors:
-    ratios: dict[str, float]
+class CalibratedRatios:
+    """A hedge's ratios, and their Monte Carlo error."""
+
+    ratios: dict[str, float]  # by instrument
     deviations: Floats  # [replicate, instrument]: draws of the error in the ratios
     paths: int  # that they were calibrated on
 
 
 @lru_cache(maxsize=4)
-def _pairs(paths: int, farthest: float) -> tuple[Ints, np.ndarray]:
-    """A pool with some 200 paths beyond the farthest level, and which of each pair to take."""
-    pool = min(paths, max(20_000, min(round(200 / (1 - farthest)), 400_000))) // 2 * 2
+def _pool(paths: int, highest_level: float) -> tuple[Ints, np.ndarray]:
+    """A pool of paths, with some 200 beyond the highest level; and for each replicate, a coin toss
+    for each pair of them, which says which of the two is in its half."""
+    pool = min(paths, max(20_000, min(round(200 / (1 - highest_level)), 400_000))) // 2 * 2
     random = np.random.default_rng(0)
     coins = random.integers(0, 2, (REPLICATES, pool // 2), dtype=np.int8)
     return random.choice(paths, pool, replace=False), coins
@@ -45,12 +48,13 @@ def _half(coins: np.ndarray) -> Ints:
     return np.arange(0, 2 * len(coins), 2) + coins
 
 
-def ratio_errors(
-    hedge: Hedge, samples: Sequence[Sample], ratios: Floats, farthest: float
-) -> RatioErrors:
+def with_errors(
+    hedge: Hedge, samples: Sequence[Sample], ratios: Floats, highest_level: float
+) -> CalibratedRatios:
+    """The ratios with their errors, from calibrating again on each half."""
     method, found = METHODS[hedge.method], []
     counts = [len(sample.rows()[0]) for sample in samples]
-    pools = [_pairs(count, farthest) for count in counts]
+    pools = [_pool(count, highest_level) for count in counts]
     for replicate in range(method.replicates):
         halves = [
             replace(sample, paths=pool[_half(coins[replicate])])
@@ -61,21 +65,25 @@ def ratio_errors(
         except InputError:  # an instrument whose only risk lies in the other half
             found.append(np.zeros(len(ratios)))
     shifted = np.array(found) - found[0]  # so that a ratio which never moves has exactly no error
-    scale = (len(_pairs(min(counts), farthest)[0]) / min(counts)) ** method.convergence
+    scale = (len(_pool(min(counts), highest_level)[0]) / min(counts)) ** method.convergence
     named = dict(zip(hedge.instrument, ratios.tolist(), strict=True))
-    return RatioErrors(named, (shifted - shifted.mean(axis=0)) * scale, min(counts))
+    return CalibratedRatios(named, (shifted - shifted.mean(axis=0)) * scale, min(counts))
 
 
 def standard_errors(
     books: Sequence[Floats],
     levels: Sequence[float],
-    farthest: float,
-    held: RatioErrors | None = None,
+    highest_level: float,
+    held: CalibratedRatios | None = None,
 ) -> StandardErrors:
-    """For one portfolio, or for a liability and the instruments that are `held`."""
+    """Of the risk measures of one portfolio, or of a liability and the instruments that are `held`.
+
+    `books` are their values by path. `highest_level` is the highest that the whole run reports, so
+    that every figure's error comes from the same pool of paths.
+    """
     paths = len(books[0])
-    held = held or RatioErrors({}, np.zeros((REPLICATES, 0)), paths)
-    (pool, coins), ratios = _pairs(paths, farthest), np.array(list(held.ratios.values()))
+    held = held or CalibratedRatios({}, np.zeros((REPLICATES, 0)), paths)
+    (pool, coins), ratios = _pool(paths, highest_level), np.array(list(held.ratios.values()))
     pooled, scale = np.array([values[pool] for values in books]), np.sqrt(len(pool) / paths)
 
     def spread(samples: Iterable[Floats], deviations: Floats) -> Floats:
@@ -105,6 +113,8 @@ def standard_errors(
 
 
 def _figures(sample: Floats, holdings: Floats, levels: Sequence[float]) -> list[float]:
+    """The mean, variance, standard deviation and share of variance left; then four for each
+    level."""
     count, hedged = sample.shape[1], len(holdings) > 1
     position = holdings @ sample if hedged else sample[0]
     mean = position.sum() / count

@@ -2,12 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-
-from nhedge.arrays import Floats
 from nhedge.errors import listed
 from nhedge.fit.jumps import PANDEMIC
-from nhedge.fit.parameters import Fitted
 from nhedge.notices import Notice
 from nhedge.pipeline.inputs import Inputs
 from nhedge.pipeline.inputs.past import pandemic_jump_off
@@ -15,11 +11,13 @@ from nhedge.simulate.file_walk import UserRates
 from nhedge.simulate.plausibility import implausibilities
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.value.analytic import central
+from nhedge.value.analytic.sensitivities import jump_off_noise
 
 NOISY = 0.04  # a standard deviation, as a share of a book's benefits
 
 
 def generator_notices(inputs: Inputs, scenarios: Mapping[str, Scenarios]) -> list[Notice]:
+    """Those from each generator's fit, and those about its projection of these books."""
     return [
         notice.about("generator", name)
         for name, own in scenarios.items()
@@ -43,9 +41,7 @@ def _doubts(inputs: Inputs, scenarios: Scenarios) -> Iterator[Notice]:
     on_a_scale = {name for name, own in inputs.own_bases.items() if own.scale}
     on_trend = {dataset for name, dataset in history.dataset_of.items() if name not in on_a_scale}
     yield from implausibilities(generator, history, inputs.first_year, sorted(on_trend))
-    if setting.jump_off in (None, "actual") and (
-        noisy := list(_noisy(inputs, scenarios, generator))
-    ):
+    if setting.jump_off in (None, "actual") and (noisy := list(_noisy(inputs, scenarios))):
         yield (
             Notice(
                 "noisy_jump_off",
@@ -55,22 +51,15 @@ def _doubts(inputs: Inputs, scenarios: Scenarios) -> Iterator[Notice]:
         )
 
 
-def _noisy(inputs: Inputs, scenarios: Scenarios, generator: Fitted) -> Iterator[str]:
+def _noisy(inputs: Inputs, scenarios: Scenarios) -> Iterator[str]:
+    """Each book whose value the jump-off year's Poisson noise moves, and by how much."""
     history = inputs.past.history
     if not any(data.has_counts for data in history.datasets):
         return
-    for name, weighted in inputs.books.items():
-        by_age: Floats = central.sensitivities(scenarios, weighted).sum(axis=2)
-        variance = 0.0
-        for dataset, data in enumerate(history.datasets):
-            own = [
-                i == dataset and p not in inputs.own_bases for p, i in history.dataset_of.items()
-            ]
-            deaths = data.deaths[:, np.searchsorted(data.years, generator.start_year)]
-            known = (deaths > 0) & data.has_counts & (data.ages < by_age.shape[1])
-            variance += (by_age[own].sum(axis=0)[data.ages[known]] ** 2 / deaths[known]).sum()
+    for name, book in inputs.books.items():
+        noise = jump_off_noise(scenarios, book, history, inputs.own_bases)
         # The net value is quick to find, and seldom more than the benefits.
-        if variance**0.5 > NOISY * abs(central.best_estimate(scenarios, weighted)):
-            benefits = central.by_policy(scenarios, weighted.book)["benefits"].sum()
-            if variance**0.5 > NOISY * benefits > 0:
-                yield f"{name} by about {variance**0.5 / benefits:.0%}"
+        if noise > NOISY * abs(central.best_estimate(scenarios, book)):
+            benefits = central.by_policy(scenarios, book.book)["benefits"].sum()
+            if noise > NOISY * benefits > 0:
+                yield f"{name} by about {noise / benefits:.0%}"

@@ -1,4 +1,4 @@
-"""One hedge: calibrated, and then judged under each of its generators."""
+"""One hedge's stages: it is calibrated, and then evaluated under each of its generators."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -8,93 +8,101 @@ import numpy as np
 from nhedge.arrays import Floats
 from nhedge.calibrate.methods import calibrate, cautions
 from nhedge.calibrate.sample import Sample
-from nhedge.evaluate.book_size import at_book_size
-from nhedge.evaluate.capital import capital_of, unhedged_capital
+from nhedge.calibrate.schedule import Schedule, make_schedule, without_noise_below_zero
+from nhedge.evaluate.book_size import at_book_size, sampling_covariance
+from nhedge.evaluate.capital import Held, capital_of, unhedged_capital
 from nhedge.evaluate.measures import evaluate_hedge, holdings_of
-from nhedge.evaluate.position import TOTAL, position_of, variance_reduction
-from nhedge.evaluate.results import Capital, HedgeResult, Sensitivity, StaticHedge
+from nhedge.evaluate.rebalanced import by_instrument, static_hedge, todays_ratios
+from nhedge.evaluate.results import Capital, HedgeResult, Sensitivity
 from nhedge.evaluate.sensitivity import net
-from nhedge.evaluate.uncertainty import RatioErrors, ratio_errors
+from nhedge.evaluate.uncertainty import with_errors
 from nhedge.notices import Notice
 from nhedge.parallel import Workers
 from nhedge.pipeline.inputs import Inputs
-from nhedge.pipeline.jobs import Valuations, Valued, has_book_size
-from nhedge.pipeline.rebalancing import Schedule
+from nhedge.pipeline.jobs import FinishedJobs, has_book_size
 from nhedge.spec.hedging import Hedge
 from nhedge.value.valuation import Valuation
 
 
 @dataclass
-class Judge:
+class HedgeStudies:
+    """What the hedges of one run share, and what they leave besides their results."""
+
     inputs: Inputs
-    valuations: Valuations
-    sensitivities: Mapping[str, Mapping[str, Sensitivity]]  # by generator and book
-    farthest: float  # of the levels that are wanted
+    valuations: FinishedJobs
+    sensitivities: Mapping[str, Mapping[str, Sensitivity]]  # by generator and instrument
     workers: Workers
     notices: list[Notice] = field(default_factory=list)
-    rebalanced: dict[str, dict[str, Floats]] = field(default_factory=dict)  # see Run
-    _unhedged: dict[tuple[str, str], Capital] = field(default_factory=dict)
+    # By generator and rebalanced hedge: the value on each path of its instruments, as held.
+    rebalanced: dict[str, dict[str, Floats]] = field(default_factory=dict)
+    _unhedged_capital: dict[tuple[str, str], Capital] = field(default_factory=dict)
 
-    def results(self, name: str, hedge: Hedge) -> list[HedgeResult]:
-        schedule, horizon = None, self.inputs.spec.seen_after
-        if hedge.rebalance:
-            basis = self.valuations.seen[hedge.calibrate_on[0]].scenarios
-            schedule = Schedule.of(
-                hedge, self.inputs.books, horizon.years if horizon else None, basis
-            )
-        known: dict[int, Valuation] = {}
+    def study(self, name: str, hedge: Hedge) -> list[HedgeResult]:
+        """The hedge's result under each generator that it is evaluated on."""
+        schedule = self._schedule(hedge)
+        by_period: dict[int, Valuation] = {}  # as calibration and evaluation often share paths
 
-        def sample(generator: str, valued: Valued) -> Sample:
+        def sample(valuation: Valuation) -> Sample:
             if schedule is None:
-                return Sample(generator, valued.valuation, hedge)
-            if id(valued) not in known:
-                known[id(valued)] = schedule.valuation(valued, self.workers)
-            return Sample(generator, known[id(valued)], schedule.mix)
+                return Sample(valuation, hedge)
+            if id(valuation) not in by_period:
+                by_period[id(valuation)] = schedule.valuation(valuation, self.workers)
+            return Sample(by_period[id(valuation)], schedule.mix)
 
-        samples = [sample(g, self.valuations.seen[g]) for g in hedge.calibrate_on]
-        ratios = calibrate(samples[0].hedge, samples)
-        held = ratio_errors(samples[0].hedge, samples, ratios, self.farthest)
-        if schedule:  # late periods hold so little risk that their ratios may be noise
-            ratios = np.where(ratios > -2 * held.deviations.std(axis=0), np.abs(ratios), ratios)
-        self.notices += [
-            notice.about("hedge", name) for notice in cautions(samples[0].hedge, samples, ratios)
-        ]
-        judged = [sample(g, self.valuations.judged[g]) for g in hedge.evaluators]
-        return [self._judge(name, hedge, schedule, each, held) for each in judged]
-
-    def _judge(
-        self, name: str, hedge: Hedge, schedule: Schedule | None, sample: Sample, held: RatioErrors
-    ) -> HedgeResult:
-        generator, levels = sample.generator, self.inputs.spec.evaluation.levels
-        final = self.valuations.judged[generator].valuation
-        whole, today = Sample(generator, final, hedge), schedule.today(held) if schedule else held
-        result = evaluate_hedge(name, sample, held, levels, self.farthest)
-        if has_book_size(self.inputs, hedge):
-            noise = [(b, final.noise[b].by_year) for b in (hedge.liability, *hedge.instrument)]
-            ratios = np.array(list(held.ratios.values()))
-            size = at_book_size(sample, ratios, schedule.noise(final) if schedule else noise)
-            result = replace(result, at_book_size=size)
+        samples = [sample(self.valuations.calibration[g]) for g in hedge.calibrate_on]
+        mix = samples[0].hedge
+        ratios = calibrate(mix, samples)
+        held = with_errors(mix, samples, ratios, self.inputs.highest_level)
         if schedule:
-            result = replace(schedule.folded(result), static=self._static(whole))
-            as_held = np.array(list(held.ratios.values())) @ sample.rows()[1:]
-            self.rebalanced.setdefault(generator, {})[name] = as_held
-        if books := self.sensitivities.get(generator):
-            result = replace(
-                result, sensitivity=net(books, holdings_of(hedge.liability, today.ratios))
-            )
-        if self.inputs.spec.evaluation.capital:
-            soon = self.valuations.one_year.get(generator)
-            one_year = Sample(generator, soon.valuation, hedge) if soon else None
-            capital = capital_of((whole, today), (sample, held), one_year, self.farthest)
-            if (key := (generator, hedge.liability)) not in self._unhedged:
-                self._unhedged[key] = unhedged_capital(whole, one_year, self.farthest)
-            result = replace(result, capital=replace(capital, unhedged=self._unhedged[key]))
-        return result
+            ratios = without_noise_below_zero(ratios, held.deviations.std(axis=0))
+        self.notices += [notice.about("hedge", name) for notice in cautions(mix, samples, ratios)]
+        return [
+            self._evaluate(name, hedge, schedule, Held(sample(self.valuations.evaluation[g]), held))
+            for g in hedge.evaluators
+        ]
 
-    def _static(self, sample: Sample) -> StaticHedge:
-        hedge, books = sample.hedge, sample.rows()
-        seen = [Sample(g, self.valuations.seen[g].valuation, hedge) for g in hedge.calibrate_on]
-        ratios = calibrate(hedge, seen).tolist()
-        position = position_of(books, ratios)
-        named = dict(zip(hedge.instrument, ratios, strict=True))
-        return StaticHedge(named, position.variance(TOTAL) ** 0.5, variance_reduction(position))
+    def _schedule(self, hedge: Hedge) -> Schedule | None:
+        if not hedge.rebalance:
+            return None
+        first = self.valuations.calibration[hedge.calibrate_on[0]]
+        return make_schedule(hedge, self.inputs.books, first.scenarios.horizon, first.sensitivities)
+
+    def _evaluate(
+        self, name: str, hedge: Hedge, schedule: Schedule | None, throughout: Held
+    ) -> HedgeResult:
+        """`throughout` is of the schedule's parts, if there is one."""
+        inputs, sample, held = self.inputs, throughout.sample, throughout.ratios
+        generator, ratios = sample.generator, np.array(list(held.ratios.values()))
+        final = self.valuations.evaluation[generator]
+        today = Held(Sample(final, hedge), todays_ratios(schedule, held) if schedule else held)
+
+        levels = inputs.spec.evaluation.levels
+        result = evaluate_hedge(name, sample, held, levels, inputs.highest_level)
+        if has_book_size(inputs, hedge):
+            sampling = (
+                schedule.sampling_covariance(final) if schedule else sampling_covariance(sample)
+            )
+            result = replace(result, at_book_size=at_book_size(sample, ratios, sampling))
+        if schedule:
+            seen = [Sample(self.valuations.calibration[g], hedge) for g in hedge.calibrate_on]
+            static = static_hedge(seen, today.sample)
+            result = replace(by_instrument(schedule, result), static=static)
+            self.rebalanced.setdefault(generator, {})[name] = ratios @ sample.rows()[1:]
+        if sensitivities := self.sensitivities.get(generator):
+            holdings = holdings_of(hedge.liability, today.ratios.ratios)
+            result = replace(result, sensitivity=net(sensitivities, holdings))
+        return replace(result, capital=self._capital(today, throughout))
+
+    def _capital(self, today: Held, throughout: Held) -> Capital | None:
+        regime, highest_level = self.inputs.regime, self.inputs.highest_level
+        if regime is None:
+            return None
+        generator, hedge = today.sample.generator, today.sample.hedge
+        in_a_year = self.valuations.one_year.get(generator)
+        one_year = Sample(in_a_year, hedge) if in_a_year else None
+        key = generator, hedge.liability
+        if key not in self._unhedged_capital:
+            unhedged = unhedged_capital(regime, today.sample, one_year, highest_level)
+            self._unhedged_capital[key] = unhedged
+        capital = capital_of(regime, today, throughout, one_year, highest_level)
+        return replace(capital, unhedged=self._unhedged_capital[key])

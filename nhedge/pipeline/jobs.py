@@ -1,7 +1,9 @@
-"""Every valuation that a spec calls for."""
+"""The valuations that a run needs. They are planned once, before any is begun, and both the work
+and the estimate of its memory follow that plan."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import numpy as np
 
@@ -15,79 +17,130 @@ from nhedge.simulate.file_walk import UserRates
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.simulate.user_paths import halve
 from nhedge.spec.hedging import Hedge
-from nhedge.value.valuation import Needs, Valuation
+from nhedge.value.needs import Needs
+from nhedge.value.valuation import Valuation
 
-Valuer = Callable[..., Valuation]  # value_books, or something that remembers its answers
+ValueFunction = Callable[..., Valuation]  # value_books, or something that remembers its answers
+
+
+class Purpose(Enum):
+    """What a valuation is for. One often serves several."""
+
+    CALIBRATION = auto()
+    EVALUATION = auto()
+    ONE_YEAR_CAPITAL = auto()
 
 
 @dataclass(frozen=True)
-class Valued:
-    scenarios: Scenarios
-    valuation: Valuation
+class Job:
+    """One valuation of every instrument."""
+
+    generator: str
+    purposes: frozenset[Purpose]
+    needs: Needs
+    fresh: bool | None = None  # with fresh_paths: whether it takes the second set of paths
+    horizon: int | None = None  # in place of the spec's
+
+    def serves(self, purpose: Purpose, generators: Sequence[str]) -> bool:
+        """Whether it is for this purpose, under one of these generators."""
+        return purpose in self.purposes and self.generator in generators
+
+    def paths_from(self, scenarios: Scenarios) -> Scenarios:
+        """The generator's scenarios, as this job uses them."""
+        if self.fresh is not None and isinstance(scenarios.generator, UserRates):
+            scenarios = halve(scenarios)[self.fresh]
+        horizon = self.horizon or scenarios.horizon
+        return replace(scenarios, fresh=bool(self.fresh), horizon=horizon)
 
 
 @dataclass(frozen=True)
-class Valuations:
-    """Each by generator."""
+class FinishedJobs:
+    """The valuation for each purpose, by generator."""
 
-    seen: dict[str, Valued]  # to calibrate on
-    judged: dict[str, Valued]  # to evaluate on
-    one_year: dict[str, Valued]  # with capital, where there can be one
+    calibration: dict[str, Valuation]
+    evaluation: dict[str, Valuation]
+    one_year: dict[str, Valuation]  # with capital, where the generator can give one
 
 
 def has_book_size(inputs: Inputs, hedge: Hedge) -> bool:
-    books = hedge.liability, *hedge.instrument
-    return inputs.spec.sampling_risk is None and all(map(inputs.counts_lives, books))
+    """Whether the hedge's figures are for very many lives, with those at its real size beside."""
+    names = hedge.liability, *hedge.instrument
+    return inputs.spec.sampling_risk is None and all(map(inputs.counts_lives, names))
 
 
-def value_all(
+def plan_jobs(inputs: Inputs) -> list[Job]:
+    """Every generator's jobs, in turn."""
+    return [job for name in inputs.spec.generators for job in _jobs_of(inputs, name)]
+
+
+def _jobs_of(inputs: Inputs, generator: str) -> Iterator[Job]:
+    spec = inputs.spec
+    calibrated = [hedge for hedge in spec.hedges.values() if generator in hedge.calibrate_on]
+    evaluated = [hedge for hedge in spec.hedges.values() if generator in hedge.evaluators]
+    sized = [hedge for hedge in evaluated if has_book_size(inputs, hedge)]
+    matched = {figure for hedge in calibrated for figure in METHODS[hedge.method].needs}
+    values_only = Needs(sampling=bool(spec.sampling_risk))
+    to_calibrate = replace(
+        values_only,
+        duration="duration" in matched,
+        delta="delta" in matched,
+        gamma="gamma" in matched,
+        sensitivities=any(hedge.rebalance for hedge in calibrated),
+    )
+    fresh = True if spec.evaluation.fresh_paths and calibrated else None
+    to_evaluate = replace(
+        values_only if fresh else to_calibrate,
+        book_size=tuple(sorted({name for h in sized for name in (h.liability, *h.instrument)})),
+        sources=inputs.sources_of_risk,
+        regime=inputs.regime if evaluated else None,
+        sensitivities=True,
+    )
+
+    purposes = {Purpose.EVALUATION}
+    if fresh:
+        yield Job(generator, frozenset({Purpose.CALIBRATION}), to_calibrate, fresh=False)
+    else:
+        purposes.add(Purpose.CALIBRATION)
+    is_one_year = spec.seen_after is not None and spec.seen_after.years == 1
+    if inputs.regime and is_one_year:
+        purposes.add(Purpose.ONE_YEAR_CAPITAL)
+    yield Job(generator, frozenset(purposes), to_evaluate, fresh)
+    if (
+        to_evaluate.regime
+        and not is_one_year
+        and not why_no_later_value(spec.generators[generator])
+    ):
+        yield Job(generator, frozenset({Purpose.ONE_YEAR_CAPITAL}), values_only, fresh, horizon=1)
+
+
+def run_jobs(
+    jobs: Sequence[Job],
     inputs: Inputs,
     scenarios: Mapping[str, Scenarios],
     workers: Workers,
     listener: Listener,
-    value: Valuer,
-) -> Valuations:
-    jobs = {
-        (purpose, name): job
-        for name, paths in scenarios.items()
-        for purpose, job in _jobs(inputs, paths).items()
-    }
-    years_of_life = sum(paths.paths for paths, _ in jobs.values()) * _cells(inputs)
-    if use_compiled_loops(years_of_life, listener.warn):
-        jobs = {key: (replace(paths, compiled=True), needs) for key, (paths, needs) in jobs.items()}
-    with listener.progress("Valuing", sum(paths.paths for paths, _ in jobs.values())) as progress:
-        done = {
-            job: Valued(paths, value(paths, inputs.books, needs, workers, progress))
-            for job, (paths, needs) in jobs.items()
-        }
-    judged = {name: done["judged", name] for name in scenarios}
-    one_year = {name: own for name, own in judged.items() if own.scenarios.horizon == 1}
-    one_year |= {name: own for (purpose, name), own in done.items() if purpose == "one year"}
-    seen = {name: done.get(("seen", name), own) for name, own in judged.items()}
-    return Valuations(seen, judged, one_year if inputs.spec.evaluation.capital else {})
+    value: ValueFunction,
+) -> FinishedJobs:
+    """Value the instruments once for each job."""
+    every = [job.paths_from(scenarios[job.generator]) for job in jobs]
+    paths = sum(own.paths for own in every)
+    compiled = use_compiled_loops(paths * _years_of_life(inputs), listener.warn)
+    found: dict[Purpose, dict[str, Valuation]] = {purpose: {} for purpose in Purpose}
+    with listener.progress("Valuing", paths) as progress:
+        for job, own in zip(jobs, every, strict=True):
+            own = replace(own, compiled=compiled)
+            valuation = value(own, inputs.books, job.needs, workers, progress)
+            for purpose in job.purposes:
+                found[purpose][job.generator] = valuation
+    return FinishedJobs(
+        calibration=found[Purpose.CALIBRATION],
+        evaluation=found[Purpose.EVALUATION],
+        one_year=found[Purpose.ONE_YEAR_CAPITAL],
+    )
 
 
-def _cells(inputs: Inputs) -> int:
-    """About how many years of life one path holds."""
-    reaches = [book.reach_by_age() for book in inputs.books.values()]
-    return max(int(np.max(reaches, axis=0).sum()), *(b.reach.sum() for b in inputs.books.values()))
-
-
-def _jobs(inputs: Inputs, paths: Scenarios) -> dict[str, tuple[Scenarios, Needs]]:
-    spec, name = inputs.spec, paths.name
-    calibrated = [hedge for hedge in spec.hedges.values() if name in hedge.calibrate_on]
-    evaluated = [hedge for hedge in spec.hedges.values() if name in hedge.evaluators]
-    sized = {b for h in evaluated if has_book_size(inputs, h) for b in (h.liability, *h.instrument)}
-    plain = Needs(sampling=bool(spec.sampling_risk))
-    capital = bool(spec.evaluation.capital and evaluated)
-    judging = replace(plain, book_size=tuple(sorted(sized)), stresses=capital, split=True)
-    wanted = {need: True for hedge in calibrated for need in METHODS[hedge.method].needs}
-    if spec.evaluation.fresh_paths and calibrated:
-        from_file = isinstance(paths.generator, UserRates)
-        seen, paths = halve(paths) if from_file else (paths, replace(paths, fresh=True))
-        jobs = {"seen": (seen, replace(plain, **wanted)), "judged": (paths, judging)}  # type: ignore[arg-type]
-    else:
-        jobs = {"judged": (paths, replace(judging, **wanted))}  # type: ignore[arg-type]
-    if capital and paths.horizon != 1 and not why_no_later_value(spec.generators[name]):
-        jobs["one year"] = replace(paths, horizon=1), plain
-    return jobs
+def _years_of_life(inputs: Inputs) -> int:
+    """About how many one path holds."""
+    books = inputs.books.values()
+    by_age = np.max([book.reach_by_age() for book in books], axis=0)
+    return max(int(by_age.sum()), *(int(book.weights.reach.sum()) for book in books))

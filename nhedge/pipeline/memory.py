@@ -4,19 +4,18 @@ The estimates err low, so as not to refuse what would fit. The exception is a re
 whose last periods are counted though they may be merged.
 """
 
-from nhedge.calibrate.methods import METHODS
+from nhedge.calibrate.schedule import make_schedule
 from nhedge.errors import InputError
 from nhedge.machine import MEGABYTE, SMALL, Memory
 from nhedge.pipeline.inputs import Inputs
-from nhedge.pipeline.inputs.combinations import why_no_later_value
-from nhedge.pipeline.rebalancing import Schedule
-from nhedge.spec import Spec
+from nhedge.pipeline.jobs import Purpose, plan_jobs
 from nhedge.spec.sections import MIN_PATHS
 
 BASE = 150 * MEGABYTE  # Python, the libraries and the blocks in hand
 
 
 def check_paths(inputs: Inputs, memory: Memory) -> None:
+    """Refuse more paths than there is room for, and say how many would fit."""
     paths, each = inputs.spec.paths, 8 * arrays_kept(inputs)
     if paths * each <= SMALL or all(g.file for g in inputs.spec.generators.values()):
         return
@@ -35,32 +34,13 @@ def check_paths(inputs: Inputs, memory: Memory) -> None:
 def arrays_kept(inputs: Inputs) -> int:
     """Of a number for each path. A scenario file's are left out: its rates are far larger."""
     spec = inputs.spec
-    fitted = [name for name, generator in spec.generators.items() if not generator.file]
-    arrays = len(inputs.books) * sum(_figures(spec, name) for name in fitted)
-    horizon, periods = spec.seen_after.years if spec.seen_after else None, 0
+    jobs = [job for job in plan_jobs(inputs) if not spec.generators[job.generator].file]
+    arrays = len(inputs.books) * sum(len(job.needs.figures) for job in jobs)
+    horizon, in_hand = spec.seen_after.years if spec.seen_after else None, 0
     for hedge in (hedge for hedge in spec.hedges.values() if hedge.rebalance):
-        judged = [name for name in hedge.evaluators if name in fitted]
-        seen = [name for name in hedge.calibrate_on if name in fitted]
-        samples = len(seen + judged) if spec.evaluation.fresh_paths else len({*seen, *judged})
-        rows = 1 + len(Schedule.of(hedge, inputs.books, horizon).parts)
-        arrays += len(judged)
-        periods = max(periods, samples * rows)  # one hedge's at a time
-    return arrays + periods
-
-
-def _figures(spec: Spec, generator: str) -> int:
-    """For each book, in all of a generator's valuations."""
-    calibrated = [hedge for hedge in spec.hedges.values() if generator in hedge.calibrate_on]
-    evaluated = any(generator in hedge.evaluators for hedge in spec.hedges.values())
-    fresh = spec.evaluation.fresh_paths and bool(calibrated)
-    one_year = (
-        bool(spec.evaluation.capital and evaluated)
-        and not (spec.seen_after and spec.seen_after.years == 1)
-        and not why_no_later_value(spec.generators[generator])
-    )
-    return (
-        (1 + fresh + one_year) * (1 + bool(spec.sampling_risk))
-        + len({need for hedge in calibrated for need in METHODS[hedge.method].needs})
-        + any(population.level_risk for population in spec.populations.values())
-        + bool(spec.stochastic_interest)
-    )
+        calibrating = [j for j in jobs if j.serves(Purpose.CALIBRATION, hedge.calibrate_on)]
+        evaluating = [j for j in jobs if j.serves(Purpose.EVALUATION, hedge.evaluators)]
+        arrays += len(evaluating)  # its instruments, as held
+        rows = 1 + len(make_schedule(hedge, inputs.books, horizon).parts)
+        in_hand = max(in_hand, rows * len({*calibrating, *evaluating}))  # one hedge's at a time
+    return arrays + in_hand

@@ -1,10 +1,11 @@
 """The spec's hedges and their evaluation."""
 
 from math import inf
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, ValidationInfo, model_validator
 
+from nhedge.spec.regimes import REGIMES
 from nhedge.spec.values import (
     GeneratorName,
     KeyFault,
@@ -22,6 +23,10 @@ from nhedge.spec.values import (
 Method = Literal[
     "fixed", "variance", "duration", "delta", "delta_gamma", "value_at_risk", "expected_shortfall"
 ]
+if TYPE_CHECKING:
+    RegimeName = str
+else:
+    RegimeName = Literal[tuple(REGIMES)]
 TAIL_METHODS = ("value_at_risk", "expected_shortfall")
 _EQUATIONS = {"duration": 1, "delta": 1, "delta_gamma": 2}  # and so the number of instruments
 
@@ -145,6 +150,6 @@ class Evaluation(Section):
         "hull", description="The paper's convex hulls, or highest-density regions."
     )
     fresh_paths: bool = Field(False, description="Evaluate on paths that calibration did not see.")
-    capital: Annotated[Literal["solvency2"], Word] | None = Field(
+    capital: Annotated[RegimeName, Word] | None = Field(
         None, description="Add the standard formula's charges."
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 from nhedge.evaluate.results import Settings
 from nhedge.notices import Notice, Severity
+from nhedge.spec.regimes import REGIMES
 
 # Releases 0.1 and 0.2 stored only the texts of warnings. Those with these words were notes.
 _WORDS_OF_NOTES = (
@@ -24,7 +25,7 @@ def notice_from_text(text: str) -> Notice:
     return Notice("unclassified", text, Severity.NOTE if is_note else Severity.CAUTION, subject)
 
 
-def _settings_from(conventions: dict[str, str]) -> Settings:
+def _settings_from(conventions: dict[str, str], has_capital: bool) -> Settings:
     """Releases 0.1 and 0.2 stored their settings only in these words."""
     return Settings(
         sampling_risk=conventions["sampling_risk"] == "included",
@@ -37,6 +38,7 @@ def _settings_from(conventions: dict[str, str]) -> Settings:
             for key, description in conventions.items()
             if key.startswith("table ")
         },
+        regime=REGIMES["solvency2"] if has_capital else None,
     )
 
 
@@ -44,7 +46,8 @@ def complete(results: dict[str, Any]) -> dict[str, Any]:
     """Any release's results.json, with the fields that this release needs."""
     provenance = results["provenance"]
     if "settings" not in provenance:
-        provenance["settings"] = asdict(_settings_from(provenance["conventions"]))
+        has_capital = any("capital" in hedge for hedge in results["hedges"])
+        provenance["settings"] = asdict(_settings_from(provenance["conventions"], has_capital))
     for row in (*results["portfolios"], *results["hedges"]):
         if "standard_deviation" in row:
             continue

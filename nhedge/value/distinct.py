@@ -17,6 +17,7 @@ class Columns:
     """A table whose fields are arrays of one length."""
 
     def columns(self) -> list[np.ndarray]:
+        """The fields, in the order that they are declared."""
         return [getattr(self, field.name) for field in fields(self)]
 
     def __len__(self) -> int:
@@ -32,13 +33,15 @@ class Columns:
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
+        """Several tables, one below another."""
         if len(parts) == 1:
             return parts[0]
         return cls(*map(np.concatenate, zip(*(part.columns() for part in parts), strict=True)))
 
 
 def distinct_rows(columns: Sequence[np.ndarray]) -> tuple[Ints, Ints]:
-    """One row of each kind, in the columns' order; and which kind each row is.
+    """The number of one example of each distinct row, sorted by the columns in turn; and for
+    every row, which of those examples it equals.
 
     Whole numbers must not be negative.
     """

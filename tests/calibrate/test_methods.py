@@ -3,7 +3,8 @@ import pytest
 
 from nhedge.calibrate.tails import tail
 from nhedge.errors import InputError
-from nhedge.value.valuation import Needs, value_books
+from nhedge.value.needs import Needs
+from nhedge.value.valuation import value_books
 from tests.support import BASE, hedge, prepare, run
 
 

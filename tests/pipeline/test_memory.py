@@ -14,7 +14,7 @@ from nhedge.machine import MEGABYTE, Memory, Room
 from nhedge.parallel import Threads
 from nhedge.pipeline import memory
 from nhedge.pipeline.inputs import file_sizes
-from nhedge.pipeline.jobs import value_all
+from nhedge.pipeline.jobs import plan_jobs, run_jobs
 from nhedge.pipeline.listener import Listener
 from nhedge.value.valuation import value_books
 from tests.support import US_MALE, hedge, prepare, write_spec
@@ -62,9 +62,13 @@ def test_a_sweep_goes_on_past_a_point_that_cannot_fit(cli, tmp_path, leave):
 )
 def test_the_estimate_counts_the_arrays_that_are_kept(tmp_path, changes):
     inputs, scenarios = prepare(tmp_path, paths=40, **changes)
-    found = value_all(inputs, scenarios, Threads(), Listener(), value_books)
-    kept = {id(each["g"]): each["g"] for each in (found.seen, found.judged, found.one_year) if each}
-    rows = sum(len(figure) for own in kept.values() for figure in own.valuation.figures.values())
+    found = run_jobs(plan_jobs(inputs), inputs, scenarios, Threads(), Listener(), value_books)
+    kept = {
+        id(each["g"]): each["g"]
+        for each in (found.calibration, found.evaluation, found.one_year)
+        if each
+    }
+    rows = sum(len(figure) for own in kept.values() for figure in own.figures.values())
     assert memory.arrays_kept(inputs) == rows
 
 

@@ -8,7 +8,9 @@ import pytest
 
 import nhedge
 from nhedge.simulate import compiled, compiling
-from nhedge.value.valuation import Needs, value_books
+from nhedge.spec.regimes import REGIMES
+from nhedge.value.needs import Needs
+from nhedge.value.valuation import value_books
 from tests.support import CONFIGS, US_MALE, numbers, prepare, write_spec
 
 GENERATORS = [
@@ -65,16 +67,21 @@ def test_every_figure_on_every_path(tmp_path, generator, horizon):
         generators={"g": generator},
         portfolios=PORTFOLIOS,
     )
-    needs = Needs(duration=True, delta=generator["model"] != "bootstrap", stresses=True, split=True)
+    needs = Needs(
+        duration=True,
+        delta=generator["model"] != "bootstrap",
+        regime=REGIMES["solvency2"],
+        sources=inputs.sources_of_risk,
+    )
     plain, fast = (
         value_books(replace(scenarios["g"], compiled=compiled), inputs.books, needs)
         for compiled in (False, True)
     )
     for name, figure in plain.figures.items():
         assert fast.figures[name] == pytest.approx(figure, rel=1e-11, abs=1e-9)
-    for book, changes in plain.stress_changes.items():
+    for book, changes in plain.stress_losses.items():
         for stress, total in changes.totals.items():
-            assert fast.stress_changes[book].totals[stress] == pytest.approx(total, rel=1e-9)
+            assert fast.stress_losses[book].totals[stress] == pytest.approx(total, rel=1e-9)
 
 
 def test_an_insurers_own_tables(always_compiled):

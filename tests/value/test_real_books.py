@@ -6,7 +6,8 @@ from scipy import stats
 
 from nhedge.value.analytic import sampling
 from nhedge.value.analytic.central import central_survival
-from nhedge.value.valuation import Needs, value_books
+from nhedge.value.needs import Needs
+from nhedge.value.valuation import value_books
 from tests.support import (
     BASE,
     US_MALE,
@@ -55,9 +56,9 @@ def test_many_ratings_are_within_a_thousandth_of_a_standard_deviation(tmp_path, 
     inputs, scenarios = prepare(
         tmp_path, portfolios={"b": lines}, generators={"g": {"model": model}}
     )
-    nodes = inputs.books["b"].book.nodes
-    assert not nodes.exact
-    assert len(nodes.lives) < 40
+    simulated = inputs.books["b"].book.simulated
+    assert not simulated.exact
+    assert len(simulated.lives) < 40
 
     def loop(m):
         total = 0
@@ -199,7 +200,7 @@ def test_a_large_books_sampling_variance_comes_from_a_fair_sample(tmp_path, monk
     inputs, scenarios = prepare(tmp_path, portfolios={"b": {"file": "b.csv"}})
     book = inputs.books["b"].book
     whole = sampling.moments(book, central_survival(scenarios["g"], book), None, third=True)
-    monkeypatch.setattr(sampling, "MOST_GROUPS", 600)
+    monkeypatch.setattr(sampling, "MOST_POINTS", 600)
     part = sampling.moments(book, central_survival(scenarios["g"], book), None, third=False)
     assert 0 < abs(part.sd / whole.sd - 1) < 0.01
 

@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from nhedge.value.valuation import Needs, value_books
+from nhedge.value.needs import Needs
+from nhedge.value.valuation import value_books
 from tests.support import US_MALE, prepare, rate_cube, run
 
 V = 1 / 1.04

@@ -32,12 +32,13 @@ from nhedge.simulate.scenarios import Scenarios
 from nhedge.spec import Spec
 from nhedge.store import formats
 from nhedge.store.folder import Folder
-from nhedge.value.cash_flows.weights import WeightedBook
-from nhedge.value.valuation import Needs, Valuation, value_books
+from nhedge.value.instruments.instrument import Instrument
+from nhedge.value.needs import Needs
+from nhedge.value.valuation import Valuation, value_books
 
 MAX_POINTS = 10_000
 
-Job = tuple[Inputs, dict[str, Scenarios]]
+Prepared = tuple[Inputs, dict[str, Scenarios]]
 
 
 def parse_grid(options: Sequence[str]) -> list[dict[str, str]]:
@@ -85,7 +86,7 @@ class _Shared:
         default_factory=dict
     )
 
-    def prepare(self, spec: Spec) -> Job:
+    def prepare(self, spec: Spec) -> Prepared:
         people = spec.model_dump_json(include={"populations", "generators"}, warnings=False)
         if not self.past or self.past[0] != people:
             self.past = people, read_past(spec)
@@ -101,7 +102,7 @@ class _Shared:
         return inputs, self.generators.scenarios(inputs)
 
     def value(
-        self, scenarios: Scenarios, books: Mapping[str, WeightedBook], needs: Needs, *rest: Any
+        self, scenarios: Scenarios, books: Mapping[str, Instrument], needs: Needs, *rest: Any
     ) -> Valuation:
         # The scenarios are kept in the entry, so that the generator's id stays its own.
         slot = scenarios.name, scenarios.fresh, scenarios.horizon
@@ -111,7 +112,9 @@ class _Shared:
         return self.valuations[slot][1]
 
 
-def _compute(setup: tuple[Workers, Callable[..., Valuation]], job: Job) -> Results | InputError:
+def _compute(
+    setup: tuple[Workers, Callable[..., Valuation]], job: Prepared
+) -> Results | InputError:
     try:
         with job[0].spec.origin.locating():
             return compute(*job, setup[0], Listener(), setup[1]).results
@@ -143,7 +146,7 @@ def sweep(
     outcomes: dict[int, Results | InputError] = {}
     waiting: list[tuple[int, str]] = []
 
-    def jobs(progress: Callable[[int], None]) -> Iterator[Job]:
+    def jobs(progress: Callable[[int], None]) -> Iterator[Prepared]:
         for index, spec in enumerate(specs):
             try:
                 with spec.origin.locating():

@@ -81,9 +81,9 @@ def _policies(
     inputs: Inputs, scenarios: dict[str, Scenarios], totals: list[dict[str, Any]]
 ) -> Iterator[dict[str, Any]]:
     """Columns for each portfolio and generator. Their sums are added to `totals`."""
-    for name, weighted in inputs.books.items():
-        book, labels = weighted.book, inputs.labels[name]
-        first = np.unique(np.arange(len(book.weight))[book.policy], return_index=True)[1]
+    for name, instrument in inputs.books.items():
+        book, labels = instrument.book, inputs.labels[name]
+        first = np.unique(np.arange(len(book.weight))[book.policy_of_piece], return_index=True)[1]
         for generator, own in scenarios.items():
             parts = central.by_policy(own, book)
             values = {"best_estimate": np.sum(list(parts.values()), axis=0), **parts}
@@ -94,16 +94,16 @@ def _policies(
                 "generator": generator,
                 "row": labels["row"],
                 "policy": labels["policy"].to_pylist() if "policy" in labels else "",
-                "age": book.lives.age[book.groups.first[book.group[first]]],
+                "age": book.lives.age[book.points.first[book.point_of_piece[first]]],
                 "weight": book.weight,
                 **values,
             }
 
 
 def _cash_flows(inputs: Inputs, scenarios: dict[str, Scenarios]) -> Iterator[Row]:
-    for name, weighted in inputs.books.items():
+    for name, instrument in inputs.books.items():
         for generator, own in scenarios.items():
-            flows, values = (central.by_year(own, weighted.book, d) for d in (False, True))
+            flows, values = (central.by_year(own, instrument.book, d) for d in (False, True))
             net, present = (np.sum(list(each.values()), axis=0) for each in (flows, values))
             for y in range(np.flatnonzero(np.any(list(flows.values()), axis=0)).max(initial=0) + 1):
                 yield {

@@ -34,6 +34,7 @@ def _settings(inputs: Inputs) -> Settings:
         years_unseen=max(gap, 0) if horizon or spec.evaluation.capital else 0,
         assets=(interest_model.assets or "matched") if interest_model else None,
         own_tables={name: str(basis) for name, basis in inputs.own_bases.items()},
+        regime=inputs.regime,
     )
 
 

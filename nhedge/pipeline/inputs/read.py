@@ -16,8 +16,9 @@ from nhedge.pipeline.inputs.past import Past, read_past
 from nhedge.simulate.old_ages import BRIDGE_TO, MEASURED_ERROR, MIN_LAST_AGE, oldest_held
 from nhedge.spec import Spec
 from nhedge.spec.portfolios import PolicyFile, Portfolio
+from nhedge.spec.regimes import REGIMES, Regime
 from nhedge.spec.time import CurveInterest, FlatInterest
-from nhedge.value.cash_flows.weights import WeightedBook, weigh
+from nhedge.value.instruments.instrument import Instrument, held_portfolio
 from nhedge.value.policies.book import Basis, Book, compile_book
 
 MAX_GAP = 50  # years from the data to the valuation date
@@ -26,16 +27,40 @@ FEW_LIVES = 10  # weights with fractions that add up to less are taken for share
 
 @dataclass(frozen=True)
 class Inputs:
+    """A spec, and all that its files hold."""
+
     spec: Spec
     past: Past
     first_year: int  # the calendar year of policy year 1
     interest: Interest
     own_bases: dict[str, OwnBasis]  # by population, for those with a table
-    books: dict[str, WeightedBook] = field(default_factory=dict)
+    books: dict[str, Instrument] = field(default_factory=dict)  # the portfolios
     notes: dict[str, list[str]] = field(default_factory=dict)  # how each file was understood
     labels: dict[str, dict[str, Any]] = field(default_factory=dict)  # of each policy, if asked for
     files: list[Checksum] = field(default_factory=list)  # besides the mortality data
     notices: list[Notice] = field(default_factory=list)
+
+    @property
+    def regime(self) -> Regime | None:
+        """The capital regime, if the spec has one."""
+        name = self.spec.evaluation.capital
+        return REGIMES[name] if name else None
+
+    @property
+    def highest_level(self) -> float:
+        """The highest at which any Value-at-Risk is reported or minimised."""
+        spec, regime = self.spec, self.regime
+        of_hedges = (hedge.level or 0 for hedge in spec.hedges.values())
+        return max(*spec.evaluation.levels, regime.level if regime else 0, *of_hedges)
+
+    @property
+    def sources_of_risk(self) -> tuple[str, ...]:
+        """Those that the walk must tell apart from the trend."""
+        present = {
+            "level": any(population.level_risk for population in self.spec.populations.values()),
+            "interest": self.spec.stochastic_interest is not None,
+        }
+        return tuple(source for source, is_present in present.items() if is_present)
 
     def counts_lives(self, book: str) -> bool:
         """Whether its weights are numbers of lives, rather than shares."""
@@ -44,6 +69,10 @@ class Inputs:
 
 
 def read_inputs(spec: Spec, past: Past | None = None, labelled: bool = False) -> Inputs:
+    """Read and check every file. `past` is the mortality data, if that has been read already.
+
+    With `labelled`, each policy's row and number are kept.
+    """
     past, problems = past or read_past(spec), Gathered()
     _check_ages_extend(spec, past, problems)
     with problems.under("valuation_date"):
@@ -76,7 +105,9 @@ def read_inputs(spec: Spec, past: Past | None = None, labelled: bool = False) ->
         inputs.files.extend(own.files)
         inputs.notices.extend(notice.about("population", name) for notice in own.notices)
     for name, (policies, book) in read.items():
-        inputs.books[name] = weigh(book, by_payment_year=spec.stochastic_interest is not None)
+        inputs.books[name] = held_portfolio(
+            book, by_payment_year=spec.stochastic_interest is not None
+        )
         inputs.notes[name] = policies.notes
         inputs.labels[name] = policies.labels if labelled else {}
         inputs.files.extend(policies.files)

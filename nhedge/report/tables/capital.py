@@ -2,13 +2,11 @@
 
 from dataclasses import replace
 
-from nhedge.evaluate.capital import CHARGES, CORRELATION
 from nhedge.evaluate.results import Capital, Results
 from nhedge.report.formatting import rounded
 from nhedge.report.tables.result_table import Column, Record, ResultTable
 from nhedge.report.tables.units import AMOUNT, GENERATOR, NUMBER, TEXT, ColumnUnit
-
-_ALWAYS_SHOWN = ("longevity", "mortality", "catastrophe")
+from nhedge.spec.regimes import CHARGES, MORTALITY_CHARGES
 
 # A charge that no path affects has an error of 0, and is rounded as if it had none.
 _CHARGE = replace(AMOUNT, show=lambda value, error, money: AMOUNT.show(value, error or None, money))
@@ -52,14 +50,16 @@ def _figures_for_files() -> list[Column]:
     ]
 
 
-def beside_simulated(results: Results) -> ResultTable:
+def beside_simulated(results: Results) -> list[ResultTable]:
     """The formula's total beside the simulated figures. Files have each charge too."""
     settings = results.provenance.settings
+    if not settings.regime:
+        return []
     whole_term = f"To year {settings.horizon}" if settings.horizon else "Run-off"
     if settings.horizon == 1:  # the run's own values are then the one-year ones
         whole_term = ""
     lives = " For the randomness of who dies, set sampling_risk: true."
-    return ResultTable(
+    table = ResultTable(
         name="capital",
         title="Capital",
         rows=_by_hedge(results),
@@ -77,17 +77,21 @@ def beside_simulated(results: Results) -> ResultTable:
         note=(
             "The simulated figures are 99.5% VaR less the mean, with the lapse and expense "
             f"assumptions taken as right.{'' if settings.sampling_risk else lives}\n"
-            f"The implied correlation is over one year. The formula's is {CORRELATION[0, 1]:g}."
+            f"The implied correlation is over one year. The formula's is "
+            f"{settings.regime.correlation:g}."
         ),
     )
+    return [table]
 
 
-def charges(results: Results) -> ResultTable:
+def charges(results: Results) -> list[ResultTable]:
     """The formula's charges. Those for expenses and lapses are shown only if there are any."""
-    rows = _by_generator(results)
-    shown = [key for key in CHARGES if key in _ALWAYS_SHOWN or any(row[key] for row in rows)]
-    return ResultTable(
-        title="Solvency II standard formula",
+    regime, rows = results.provenance.settings.regime, _by_generator(results)
+    if not regime:
+        return []
+    shown = [key for key in CHARGES if key in MORTALITY_CHARGES or any(row[key] for row in rows)]
+    table = ResultTable(
+        title=f"{regime.title} standard formula",
         rows=rows,
         columns=[
             *_POSITION,
@@ -100,3 +104,4 @@ def charges(results: Results) -> ResultTable:
             "A stress counts only the policies it harms, so a hedge can raise the formula's total."
         ),
     )
+    return [table]

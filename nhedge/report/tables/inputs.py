@@ -10,23 +10,23 @@ from nhedge.data.mortality.dataset import Mortality
 from nhedge.report.formatting import generator_name
 from nhedge.report.tables.table import Table
 from nhedge.spec.products import PRODUCT_NAMES
-from nhedge.value.analytic.central import HEADINGS
-from nhedge.value.cash_flows.weights import WeightedBook
+from nhedge.value.cash_flows.flows import HEADINGS
+from nhedge.value.instruments.instrument import Instrument
 
 
 def book_totals(
-    weighted: WeightedBook, populations: Mapping[str, Mortality]
+    portfolio: Instrument, populations: Mapping[str, Mortality]
 ) -> list[dict[str, Any]]:
     """Totals for each product and population. Amounts and premiums are times the weights."""
-    book, totals = weighted.book, []
-    contracts, lives = book.contracts[book.groups.contract], book.lives[book.groups.first]
-    rows = summed_by(book.group, book.share)
+    book, totals = portfolio.book, []
+    contracts, lives = book.contracts[book.points.contract], book.lives[book.points.first]
+    rows = summed_by(book.point_of_piece, book.share_of_piece)
     counts = {
         "rows": rows,
-        "two_lives": rows * book.groups.two_lives,
+        "two_lives": rows * book.points.two_lives,
         "arrears": rows * contracts.arrears,
     }
-    sums = {"weight": book.by_group(np.ones(1))}
+    sums = {"weight": book.by_point(np.ones(1))}
     sums |= {name: book.totals.get(name, 0 * rows) for name in ("amount", "premium")}
     kinds = contracts.product * len(populations) + lives.population
     for kind in np.unique(kinds):
@@ -38,8 +38,8 @@ def book_totals(
                 "population": name,
                 "sex": populations[name].sex,
                 "ages": f"{lives.age[own].min()}-{lives.age[own].max()}",
-                **{key: round(by_group[own].sum()) for key, by_group in counts.items()},
-                **{key: _tidy(by_group[own].sum()) for key, by_group in sums.items()},
+                **{key: round(by_point[own].sum()) for key, by_point in counts.items()},
+                **{key: _tidy(by_point[own].sum()) for key, by_point in sums.items()},
             }
         )
     return totals

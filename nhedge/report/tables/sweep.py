@@ -38,7 +38,8 @@ def _hedge_rows(hedge: HedgeResult, results: Results) -> list[Row]:
     alone = replace(results, hedges=[hedge])
     hedged_capital = {
         f"capital_{key}": cell
-        for row in capital.beside_simulated(alone).file_rows()
+        for table in capital.beside_simulated(alone)
+        for row in table.file_rows()
         if row["position"] == "hedged"
         for key, cell in row.items()
         if key not in ("name", "generator", "position")

@@ -1,178 +1,158 @@
-"""What a contract on one life pays in each year, for each unit of its size.
+"""What a contract on one life pays in each year, for 1 of each size. See flows.py for the form.
 
-Year y runs from time y to y + 1, and S[y] is the chance of being alive at time y. A death in it has
-probability S[y] - S[y + 1], and deaths are uniform, so S[y + f] = (1 - f) S[y] + f S[y + 1].
+No size is known here. A rule that depends on a policy's amount, such as a cap, must be applied
+before policies become model points: see "A policy field" in docs/architecture.md.
 """
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
-from nhedge.value.cash_flows.lapses import Discount, LapseChange, Year, by_policy_year, within_years
+from nhedge.value.cash_flows.flows import Flow, Flows
+from nhedge.value.cash_flows.lapses import (
+    Discount,
+    LapseChange,
+    WithinYear,
+    by_policy_year,
+    within_years,
+)
 from nhedge.value.policies.model_points import NO_LOAN, Contracts
 
 
-@dataclass(frozen=True)
-class Kind:
-    size: str  # what it is a multiple of
-    status: str  # with two lives, which of them it needs: see legs.py
-    heading: str
+@dataclass(frozen=True, kw_only=True)
+class Assumptions:
+    """What cash flows depend on, besides the contracts."""
+
+    patterns: Floats  # [pattern, policy year]
+    sizes: Collection[str]  # those that any policy has; the others' flows are not found
+    discount: Discount
+    pay_at_limiting_age: bool
+    lapse_change: LapseChange | None = None
 
 
-KINDS = {
-    "benefits": Kind("amount", "benefit", "benefits"),
-    "premiums": Kind("premium", "paying", "premiums"),
-    "commission": Kind("premium", "paying", "expenses"),
-    "expenses": Kind("expense", "in force", "expenses"),
-    "surrenders": Kind("amount", "in force", "surrenders"),
-}
-
-
-@dataclass(frozen=True)
-class Flow:
-    """[contract, y], for a policy not lapsed by the year's start. Income is negative."""
-
-    opening: Floats  # on S[y]
-    closing: Floats  # on S[y + 1]
-    guaranteed: Floats | None = None  # on S[start], and may run on for more years
-
-
-@dataclass(frozen=True)
-class Flows:
-    kinds: dict[str, Flow]
-    start: Ints
-    staying: Floats  # [contract, y]: the chance of not lapsing in the year
-    exposed: Floats  # nor before a death in it
-
-    @cached_property
-    def in_force(self) -> Floats:
-        """[contract, t]: the chance of not having lapsed."""
-        return np.cumprod(np.column_stack([np.ones(len(self.staying)), self.staying]), axis=1)
-
-    def opening_with_guarantee(self, kind: str) -> Floats:
-        flow = self.kinds[kind]
-        if flow.guaranteed is None:
-            return flow.opening
-        opening = flow.opening.copy()
-        opening[np.arange(len(opening)), self.start] += flow.guaranteed.sum(axis=1)
-        return opening
-
-    def on_survival(self, kind: str) -> Floats:
-        """Weights [contract, t] on S[t]."""
-        weights = np.zeros(self.in_force.shape)
-        weights[:, :-1] = self.opening_with_guarantee(kind) * self.in_force[:, :-1]
-        weights[:, 1:] += self.kinds[kind].closing * self.in_force[:, :-1]
-        return weights
-
-
-def flows_of(
-    contracts: Contracts,
-    lifetime: Ints,
-    patterns: Floats,
-    sizes: Collection[str],
-    discount: Discount,
-    pay_at_limiting_age: bool,
-    lapse_change: LapseChange,
-) -> Flows:
-    """`lifetime` is the years to the limiting age, and `sizes` are those that any policy has."""
+def flows_of(contracts: Contracts, lifetime: Ints, assumed: Assumptions) -> Flows:
+    """Every kind of cash flow. `lifetime` is each contract's years to the limiting age."""
     end = np.minimum(contracts.end, lifetime)[:, None]
-    years = np.arange(max(int(end.max()), 1))
-    year = within_years(contracts, patterns, discount, len(years), lapse_change)
-    # Nobody lapses at maturity, nor on the day that an annuity starts.
-    final = np.where(contracts.pays("while_alive")[:, None], contracts.start[:, None], end)
-    lapses_at_end = years + 1 < np.minimum(final, end)
+    count = max(int(end.max()), 1)
+    years = np.arange(count)
     running = years < end
+    year = within_years(contracts, assumed.patterns, assumed.discount, count, assumed.lapse_change)
 
-    def scaled(factor: Floats, pair: tuple[Floats, Floats]) -> Flow:
-        return Flow(factor * pair[0], factor * pair[1])
+    kinds = {"benefits": _benefits(contracts, lifetime, year, assumed)}
+    for kind, yearly in _due_on_premium_dates(contracts, end, count, assumed).items():
+        kinds[kind] = Flow(yearly * year.instalments_opening, yearly * year.instalments_closing)
 
-    def pattern(name: str) -> Floats:
-        numbers = getattr(contracts, f"{name}_pattern")
-        return by_policy_year(patterns, numbers, contracts.duration, len(years))
-
-    kinds = {"benefits": _benefits(contracts, lifetime, year, discount, pay_at_limiting_age)}
-    if "premium" in sizes:
-        paying = running & (years < contracts.premiums_to[:, None])
-        kinds["premiums"] = scaled(np.where(paying, -1.0, 0.0), year.instalments)
-        if contracts.commission.any():
-            share = contracts.commission[:, None] * pattern("commission")
-            kinds["commission"] = scaled(share * paying, year.instalments)
-    if "expense" in sizes:
-        cost = _powers(1 + contracts.expense_inflation, len(years)) * pattern("expense")
-        kinds["expenses"] = scaled(cost * running, year.instalments)
+    # Nobody lapses at maturity, nor on the day that an annuity starts.
+    last_lapse = np.where(contracts.pays("while_alive")[:, None], contracts.start[:, None], end)
+    may_lapse_at_end = years + 1 < np.minimum(last_lapse, end)
     if contracts.surrender_value.any():
-        share = contracts.surrender_value[:, None] * pattern("surrender_value") * running
-        opening, closing = year.early_lapses
-        kinds["surrenders"] = scaled(share, (opening, closing + year.last_lapses * lapses_at_end))
-    staying = np.where(lapses_at_end, year.staying, np.where(running, year.to_end, 1))
-    start = np.minimum(contracts.start, len(years) - 1)
-    return Flows(kinds, start, staying, np.broadcast_to(year.exposed, staying.shape))
+        pattern = contracts.surrender_value_pattern
+        share = by_policy_year(assumed.patterns, pattern, contracts.duration, count)
+        share = contracts.surrender_value[:, None] * share * running
+        closing = year.early_lapse_closing + year.year_end_lapse * may_lapse_at_end
+        kinds["surrenders"] = Flow(share * year.early_lapse_opening, share * closing)
+
+    kept = np.where(running, year.kept_to_year_end, 1)
+    kept = np.where(may_lapse_at_end, year.kept_past_year_end, kept)
+    return Flows(
+        kinds=kinds,
+        start=np.minimum(contracts.start, count - 1),
+        kept=kept,
+        kept_at_death=np.broadcast_to(year.kept_at_death, kept.shape),
+    )
+
+
+def _due_on_premium_dates(
+    contracts: Contracts, end: Ints, count: int, assumed: Assumptions
+) -> dict[str, Floats]:
+    """Each year's premiums, commission and expenses [contract, y], before any discounting."""
+
+    def pattern(numbers: Ints) -> Floats:
+        return by_policy_year(assumed.patterns, numbers, contracts.duration, count)
+
+    years, yearly = np.arange(count), {}
+    if "premium" in assumed.sizes:
+        paying = years < np.minimum(end, contracts.premiums_to[:, None])
+        yearly["premiums"] = np.where(paying, -1.0, 0.0)
+        if contracts.commission.any():
+            share = contracts.commission[:, None] * pattern(contracts.commission_pattern)
+            yearly["commission"] = share * paying
+    if "expense" in assumed.sizes:
+        inflation = _powers(1 + contracts.expense_inflation, count)
+        yearly["expenses"] = inflation * pattern(contracts.expense_pattern) * (years < end)
+    return yearly
 
 
 def _powers(bases: Floats, count: int) -> Floats:
+    """[base, power from 0], found once for each distinct base."""
     distinct, which = np.unique(bases, return_inverse=True)
     return (distinct[:, None] ** np.arange(count))[which]
 
 
-def _amounts(contracts: Contracts, years: int) -> Floats:
+def _amounts(contracts: Contracts, count: int) -> Floats:
     """The cover or the year's payments [contract, y], which are 1 at the start and 0 before."""
-    since = np.arange(years) - contracts.start[:, None]
-    amounts = (since >= 0).astype(float)
+    since_start = np.arange(count) - contracts.start[:, None]
+    amounts = (since_start >= 0).astype(float)
     if contracts.escalation.any():
-        growth = _powers(1 + contracts.escalation, years)
-        amounts *= np.take_along_axis(growth, np.maximum(since, 0), axis=1)
+        growth = _powers(1 + contracts.escalation, count)
+        amounts *= np.take_along_axis(growth, np.maximum(since_start, 0), axis=1)
     if len(loans := np.flatnonzero(contracts.loan_rate != NO_LOAN)):
         # The balance of a loan repaid by level instalments, at each year's start.
         term = np.maximum(contracts.end - contracts.start, 1)[loans, None]
         force = np.log1p(contracts.loan_rate[loans, None]) + 1e-12
-        left = np.clip(term - since[loans], 0, term)
+        left = np.clip(term - since_start[loans], 0, term)
         amounts[loans] *= np.expm1(-force * left) / np.expm1(-force * term)
     return amounts
 
 
-def _benefits(
-    contracts: Contracts, lifetime: Ints, year: Year, discount: Discount, pay_at_limiting_age: bool
-) -> Flow:
-    count, width = len(contracts), year.exposed.shape[1]
-    years, end = np.arange(width), np.minimum(contracts.end, lifetime)
-    on_death, annuity = contracts.pays("on_death"), contracts.pays("while_alive")
-    amounts = _amounts(contracts, max(width, int(contracts.guaranteed_to.max())))
-    running = amounts[:, :width] * (years < end[:, None])
+def _benefits(contracts: Contracts, lifetime: Ints, year: WithinYear, assumed: Assumptions) -> Flow:
+    """What is paid on death, at maturity and while alive."""
+    count, discount = year.kept_at_death.shape[1], assumed.discount
+    years, end = np.arange(count), np.minimum(contracts.end, lifetime)
+    amounts = _amounts(contracts, max(count, int(contracts.guaranteed_to.max())))
+    running_amounts = amounts[:, :count] * (years < end[:, None])
     at_year_end = discount(years[:, None].astype(float), np.ones(1))[:, 0]
 
-    claim = np.where(contracts.immediate[:, None], year.at_death, year.exposed * at_year_end)
-    opening = running * on_death[:, None] * claim
+    # On death: a claim times S[y] - S[y + 1].
+    on_death = contracts.pays("on_death")
+    at_end_of_year = year.kept_at_death * at_year_end
+    claim = np.where(contracts.immediate[:, None], year.immediate_claim, at_end_of_year)
+    opening = running_amounts * on_death[:, None] * claim
     closing = -opening
 
+    # At maturity, or to cover that is still in force at the limiting age: on S[end].
     outlives = contracts.pays("for_life") | (contracts.end > lifetime)
-    matures = np.where(outlives, on_death & pay_at_limiting_age, contracts.pays("at_maturity"))
+    at_limiting_age = on_death & assumed.pay_at_limiting_age
+    matures = np.where(outlives, at_limiting_age, contracts.pays("at_maturity"))
     matures &= contracts.start <= end
-    rows, last = np.arange(count), np.maximum(end - 1, 0)
-    cover = np.where(last < contracts.start, 1, amounts[rows, last]) * matures
-    left = np.broadcast_to(year.to_end, opening.shape)[rows, last]
-    closing[rows, last] += cover * (end > 0) * left * at_year_end[last]
-    opening[:, 0] += cover * (end == 0) * discount(np.zeros((1, 1)), np.zeros(1))[0, 0]
+    rows, last = np.arange(len(contracts)), np.maximum(end - 1, 0)
+    maturity = np.where(last < contracts.start, 1, amounts[rows, last]) * matures
+    kept = np.broadcast_to(year.kept_to_year_end, opening.shape)[rows, last]
+    closing[rows, last] += maturity * (end > 0) * kept * at_year_end[last]
+    opening[:, 0] += maturity * (end == 0) * discount(np.zeros((1, 1)), np.zeros(1))[0, 0]
 
-    guaranteed = None
+    # While alive, after any guarantee.
+    annuity, guaranteed = contracts.pays("while_alive"), None
     if annuity.any():
         certain = np.arange(amounts.shape[1]) < contracts.guaranteed_to[:, None]
-        early, late = _instalments(contracts, discount, amounts.shape[1]) * annuity[:, None]
-        opening += running * (early * ~certain)[:, :width]
-        closing += running * (late * ~certain)[:, :width]
+        instalments = _annuity_instalments(contracts, discount, amounts.shape[1])
+        on_opening, on_closing = instalments * annuity[:, None]
+        opening += running_amounts * (on_opening * ~certain)[:, :count]
+        closing += running_amounts * (on_closing * ~certain)[:, :count]
         if (contracts.guaranteed_to > contracts.start).any():
-            guaranteed = amounts * certain * (early + late) * (contracts.start < lifetime)[:, None]
+            starts_in_time = (contracts.start < lifetime)[:, None]
+            guaranteed = amounts * certain * (on_opening + on_closing) * starts_in_time
     return Flow(opening, closing, guaranteed)
 
 
-def _instalments(contracts: Contracts, discount: Discount, years: int) -> Floats:
-    """[on S[y] and on S[y + 1], contract, y] for 1 a year."""
+def _annuity_instalments(contracts: Contracts, discount: Discount, count: int) -> Floats:
+    """The value of 1 a year at each contract's frequency: [opening and closing, contract, y]."""
     kinds, which = np.unique(2 * contracts.frequency + contracts.arrears, return_inverse=True)
-    found = np.empty((2, len(kinds), years))
+    found = np.empty((2, len(kinds), count))
     for i, (frequency, arrears) in enumerate(divmod(kind, 2) for kind in kinds.tolist()):
         fractions = (np.arange(frequency) + arrears) / frequency
-        each = discount(np.arange(years, dtype=float)[:, None], fractions) / frequency
+        each = discount(np.arange(count, dtype=float)[:, None], fractions) / frequency
         found[:, i] = each @ (1 - fractions), each @ fractions
     return found[:, which]

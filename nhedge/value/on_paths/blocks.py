@@ -9,81 +9,86 @@ from nhedge.arrays import Floats
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.simulate.walk import Tile
 from nhedge.streams import Draws
+from nhedge.value.needs import Needs
 from nhedge.value.on_paths.plan import Plan
-from nhedge.value.on_paths.survivors import Survivors, walk
+from nhedge.value.on_paths.survivors import Survivors, Tracking, walk
 
 TILE_CELLS = 500_000  # lives times columns
-NARROWEST, WIDEST = 250, 10_000
-BATCHES = 20  # of the first block, whose spread gives the error of a mean survival curve
+NARROWEST, WIDEST = 250, 10_000  # columns in a tile
+SUBSAMPLES = 20  # of the first block, whose spread gives the error of a stressed value
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Task:
+    """All that a worker needs to value any block."""
+
     scenarios: Scenarios
     plan: Plan
+    needs: Needs
+    tracking: Tracking
     horizons: tuple[int | None, ...]  # longest first
-    orders: int = 0  # of derivatives in the period index
-    curves: int = 0  # mean survival curves: the unstressed, then each stress's
-    split: bool = False  # find the parts that come from level risk and from interest
-    expected: Floats | None = None  # [book, time]: the cash flows that bonds cover
+    matched: Floats | None  # [instrument, year of payment]: the cash flows that bonds cover
 
 
 @dataclass(frozen=True)
 class ValuedBlock:
-    figures: dict[str, Floats]  # each [horizon, book, path]
-    sums: list[tuple[int, Floats]]  # for each batch, its paths and its sums of survival
+    """What a worker sends back."""
+
+    figures: dict[str, Floats]  # each [horizon, instrument, path]
+    subsample_paths: list[int]
+    survival_sums: Floats  # [subsample, unstressed and each stress, life, t]
 
 
 def value_block(task: Task, number: int) -> ValuedBlock:
+    """Value the block of this number. The result does not depend on where, or when."""
     scenarios, size = task.scenarios, task.scenarios.size(number)
     draws = Draws(scenarios.streams(number))
     levels = scenarios.levels(draws)
-    width = min(max(TILE_CELLS // len(task.plan.lives), NARROWEST), WIDEST)
-    count = math.ceil(size * len(task.horizons) / width)
-    batched = number == 0 and task.curves > 1
-    count = min(BATCHES * math.ceil(count / BATCHES) if batched else count, size)
+    subsamples = min(SUBSAMPLES, size) if number == 0 and task.tracking.stresses else 1
+    widest = min(max(TILE_CELLS // len(task.plan.lives), NARROWEST), WIDEST)
+    count = math.ceil(size * len(task.horizons) / widest)
+    count = min(subsamples * math.ceil(count / subsamples), size)
     edges = np.linspace(0, size, count + 1).astype(int).tolist()
-    tiles, batches = [], min(BATCHES, count) if batched else 1
-    sums: list[tuple[int, Floats]] = [(0, np.zeros(()))] * batches
+
+    shape = len(task.horizons), len(task.plan.places), size
+    figures = {name: np.empty(shape) for name in task.needs.walked_figures}
+    paths, sums = [0] * subsamples, [np.zeros(())] * subsamples
     for i in range(count):
-        tile = scenarios.tile(draws, slice(edges[i], edges[i + 1]), task.horizons)
-        figures, summed = _value_tile(task, tile, None if levels is None else tile.spread(levels))
-        tiles.append(
-            {name: f.reshape(len(f), len(task.horizons), -1) for name, f in figures.items()}
-        )
-        paths, total = sums[i % batches]
-        sums[i % batches] = paths + tile.width, total + summed
-    joined = {name: np.concatenate([tile[name] for tile in tiles], axis=-1) for name in tiles[0]}
-    return ValuedBlock({name: figure.swapaxes(0, 1) for name, figure in joined.items()}, sums)
+        own = slice(edges[i], edges[i + 1])
+        tile = scenarios.tile(draws, own, task.horizons)
+        found, summed = _value_tile(task, tile, None if levels is None else tile.spread(levels))
+        for name, figure in figures.items():
+            figure[..., own] = found[name].reshape(shape[1], shape[0], -1).swapaxes(0, 1)
+        paths[i % subsamples] += tile.width
+        sums[i % subsamples] = sums[i % subsamples] + summed
+    return ValuedBlock(figures, paths, np.array(sums))
 
 
 def _value_tile(task: Task, tile: Tile, levels: Floats | None) -> tuple[dict[str, Floats], Floats]:
-    scenarios, books = task.scenarios, len(task.plan.places)
-
+    """Each figure by [instrument, column]; and survival, summed over the columns."""
+    scenarios, plan, count = task.scenarios, task.plan, len(task.plan.places)
     kind = Survivors
-    if scenarios.compiled:
-        from nhedge.value.on_paths.compiled_survivors import (
-            CompiledSurvivors,  # Numba is slow to import
-        )
+    if tile.arithmetic.compiled:
+        from nhedge.value.on_paths.compiled_survivors import CompiledSurvivors  # slow to import
 
         kind = CompiledSurvivors
-    every = [kind(task.plan, tile.width, levels, task.orders, task.curves)]
-    if task.split and levels is not None:
-        every.append(kind(task.plan, tile.width, None))
+    every = [kind(plan, tile.width, levels, task.tracking)]
+    if "level" in task.needs.sources:  # whose part is the difference from a walk without it
+        every.append(kind(plan, tile.width, None, Tracking()))
     walk(scenarios, tile, every)
-    paid = every[0].by_time()
-    rows = at_todays_rates = paid.sum(axis=2)
+
+    paid = every[0].by_payment_year()
+    totals = on_todays_curve = paid.sum(axis=2)
     if scenarios.interest:
         factors = scenarios.interest.factors(tile, task.horizons, paid.shape[2] - 1)
-        rows = np.einsum("drtp,tp->drp", paid, factors)
-        if task.expected is not None:
-            rows[0, :books] -= task.expected @ factors - task.expected.sum(axis=1, keepdims=True)
-    figures = {"value": rows[0, :books]}
-    if rows.shape[1] > books:
-        figures["duration"] = rows[0, books:]
-    figures |= dict(zip(("delta", "gamma"), rows[1:, :books], strict=False))
-    if task.split and scenarios.interest:
-        figures["interest"] = figures["value"] - at_todays_rates[0, :books]
-    if len(every) > 1:
-        figures["level"] = at_todays_rates[0, :books] - every[1].by_time()[0, :books].sum(axis=1)
-    return figures, every[0].sums
+        totals = np.einsum("drtp,tp->drp", paid, factors)
+        if task.matched is not None:
+            totals[0, :count] -= task.matched @ factors - task.matched.sum(axis=1, keepdims=True)
+    figures = {"value": totals[0, :count], "duration": totals[0, count:]}
+    figures |= dict(zip(task.needs.derivatives, totals[1:, :count], strict=True))
+    if "interest" in task.needs.sources:
+        figures["interest"] = figures["value"] - on_todays_curve[0, :count]
+    if "level" in task.needs.sources:
+        without = every[1].by_payment_year()[0, :count].sum(axis=1)
+        figures["level"] = on_todays_curve[0, :count] - without
+    return figures, every[0].survival_sums

@@ -1,21 +1,47 @@
-"""A year's survival and its value in one compiled loop, which reads each life's row just once."""
+"""A year's survival and its value in one compiled loop, which reads each life's row just once.
 
-from functools import cached_property, partial
+Numba takes named tuples but not dataclasses, so the loop's arguments are gathered in two of them.
+"""
+
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
 from nhedge.simulate.compiled import SMALL, all_within, exp, exp_of_small, kernel
-from nhedge.value.analytic.stresses import STRESSES
-from nhedge.value.on_paths.plan import Step
-from nhedge.value.on_paths.survivors import Survivors
+from nhedge.value.on_paths.plan import LivesInYear, Plan
+from nhedge.value.on_paths.survivors import Survivors, Tracking
 
-_MULTIPLES = np.array([stress.multiple for stress in STRESSES.values()])
-_FIRST_YEAR = np.array([stress.first_year for stress in STRESSES.values()])
+
+class _State(NamedTuple):
+    """What lasts through a walk. Those arrays that Survivors has too are the same ones."""
+
+    alive: Floats
+    totals: Floats  # [total, column]
+    stressed: Floats
+    survival_sums: Floats
+    scratch: Floats  # [column]
+    populations: Ints  # each life's row of `levels`
+    levels: Floats  # [population, column]
+    stress_multiples: Floats
+    stress_first_years: Floats
+
+
+class _Year(NamedTuple):
+    """One year, for some lives: see LivesInYear."""
+
+    number: int
+    first_life: int
+    age_rows: Ints
+    multiples: Floats
+    totals: Ints
+    weights: Floats
+    highest_level: float
 
 
 @partial(kernel, sums=True)
-def _total(values: Floats) -> float:
+def _sum(values: Floats) -> float:
     total = 0.0
     for j in range(len(values)):
         total += values[j]
@@ -23,79 +49,82 @@ def _total(values: Floats) -> float:
 
 
 @kernel
-def _year(
-    by_age: Floats,
-    are_chances: bool,
-    rows: Ints,
-    multiples: Floats,
-    levels: Floats,
-    populations: Ints,
-    highest_level: float,
-    first: int,
-    alive: Floats,
-    work: Floats,
-    targets: Ints,
-    weights: Floats,
-    paid: Floats,
-    stressed: Floats,
-    sums: Floats,
-    year: int,
-) -> None:
-    """As Survivors.face, or with `are_chances` as live_on, for the lives from `first` on."""
-    width = len(work)
+def _survive(state: _State, year: _Year, by_age: Floats, are_chances: bool) -> None:
+    """As Survivors.survive_rates; or, if `by_age` holds chances of surviving, as survive."""
+    width, rows, multiples = len(state.scratch), year.age_rows, year.multiples
     for i in range(len(rows)):
-        life = first + i
-        same_age = i > 0 and rows[i] == rows[i - 1] and populations[life] == populations[life - 1]
-        own, chance = alive[life], by_age[i] if are_chances else work
-        if are_chances or (same_age and multiples[i] == multiples[i - 1]):  # as once select ends
+        life = year.first_life + i
+        population = state.populations[life]
+        alive, chance = state.alive[life], by_age[i] if are_chances else state.scratch
+        # Neighbours often have the same force, as when their select periods have ended.
+        as_the_last = (
+            i > 0
+            and rows[i] == rows[i - 1]
+            and population == state.populations[life - 1]
+            and multiples[i] == multiples[i - 1]
+        )
+        if are_chances or as_the_last:
             for j in range(width):
-                own[j] *= chance[j]
+                alive[j] *= chance[j]
         else:
-            rate, level, multiple = by_age[rows[i]], levels[populations[life]], -multiples[i]
-            if all_within(rate, SMALL / -multiple / highest_level):
+            rate, level, minus_multiple = by_age[rows[i]], state.levels[population], -multiples[i]
+            if all_within(rate, SMALL / multiples[i] / year.highest_level):
                 for j in range(width):
-                    chance[j] = survival = exp_of_small(multiple * rate[j] * level[j])
-                    own[j] *= survival
+                    chance[j] = survival = exp_of_small(minus_multiple * rate[j] * level[j])
+                    alive[j] *= survival
             else:
                 for j in range(width):
-                    chance[j] = survival = exp(multiple * rate[j] * level[j])
-                    own[j] *= survival
-        for k in range(len(targets)):
-            weight, total = weights[k, i], paid[targets[k]]
+                    chance[j] = survival = exp(minus_multiple * rate[j] * level[j])
+                    alive[j] *= survival
+        for k in range(len(year.totals)):
+            weight, total = year.weights[k, i], state.totals[year.totals[k]]
             if weight:
                 for j in range(width):
-                    total[j] += weight * own[j]
-        if len(sums):
-            sums[0, life, year + 1] = _total(own)
-        for k in range(len(stressed)):
-            curve, times = stressed[k, life], _MULTIPLES[k]
-            added = _FIRST_YEAR[k] if year == 0 else 0.0
+                    total[j] += weight * alive[j]
+        if len(state.survival_sums):
+            state.survival_sums[0, life, year.number + 1] = _sum(alive)
+        for k in range(len(state.stressed)):
+            curve, multiple = state.stressed[k, life], state.stress_multiples[k]
+            added = state.stress_first_years[k] if year.number == 0 else 0.0
             for j in range(width):
-                curve[j] *= max(1 - (times * (1 - chance[j]) + added), 0.0) * (chance[j] > 0)
-            sums[1 + k, life, year + 1] = _total(curve)
+                curve[j] *= max(1 - (multiple * (1 - chance[j]) + added), 0.0) * (chance[j] > 0)
+            state.survival_sums[1 + k, life, year.number + 1] = _sum(curve)
 
 
 class CompiledSurvivors(Survivors):
-    @cached_property
-    def _levels(self) -> tuple[Floats, Ints, float]:
-        populations = self.plan.lives.population
-        if self.levels is None:
-            return (
-                np.ones((1, self.alive.shape[1])),
-                np.zeros(len(populations), dtype=np.int64),
-                1.0,
-            )
-        return np.ascontiguousarray(self.levels), np.array(populations), float(self.levels.max())
+    """Gives what Survivors gives, to rounding."""
 
-    def face(self, step: Step, rates: Floats, year: int) -> None:
-        self._year(step, rates, False, year)
+    def __init__(self, plan: Plan, width: int, levels: Floats | None, tracking: Tracking) -> None:
+        super().__init__(plan, width, levels, tracking)
+        populations = np.array(plan.lives.population)
+        if levels is None:
+            levels, populations = np.ones((1, width)), np.zeros_like(populations)
+        self._highest_level = float(levels.max())
+        self._state = _State(
+            alive=self.alive,
+            totals=self.totals[0],
+            stressed=self.stressed,
+            survival_sums=self.survival_sums,
+            scratch=self.scratch[0],
+            populations=populations,
+            levels=np.ascontiguousarray(levels),
+            stress_multiples=np.array([stress.multiple for stress in tracking.stresses]),
+            stress_first_years=np.array([stress.first_year for stress in tracking.stresses]),
+        )
 
-    def live_on(self, step: Step, chance: Floats, year: int) -> None:
-        self._year(step, chance, True, year)
+    def survive_rates(self, lives: LivesInYear, rates: Floats, year: int) -> None:
+        _survive(self._state, self._year(lives, year), rates, False)
 
-    def _year(self, step: Step, by_age: Floats, are_chances: bool, year: int) -> None:
-        _year(
-            *(by_age, are_chances, step.rows, step.multiples, *self._levels, step.lives.start),
-            *(self.alive, self.work[0], step.targets, step.weights, self.paid[0]),
-            *(self.stressed, self.sums, year),
+    def survive(self, lives: LivesInYear, chance: Floats, year: int) -> None:
+        _survive(self._state, self._year(lives, year), chance, True)
+
+    def _year(self, lives: LivesInYear, number: int) -> _Year:
+        return _Year(
+            number=number,
+            first_life=lives.lives.start,
+            age_rows=lives.age_rows,
+            multiples=lives.multiples,
+            totals=lives.totals,
+            weights=lives.weights,
+            highest_level=self._highest_level,
         )

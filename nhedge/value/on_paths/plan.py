@@ -1,139 +1,169 @@
-"""Several books' weights, laid out for a walk through the years.
+"""Several instruments' weights, laid out year by year for the walk.
 
-A row is one book's value, or its duration. Results are gathered by row and by the year in which
-they are discounted, which is one year for all unless interest is stochastic.
+The walk adds up weights times survival in some *totals*. There is one for each instrument's value
+and, if wanted, one for its duration. With stochastic interest, each of those is split by the year
+of payment, so that it can be discounted on each path.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
 from nhedge.simulate.forces import FittedAges
 from nhedge.simulate.scenarios import Scenarios
-from nhedge.value.analytic.central import multiples
-from nhedge.value.cash_flows.weights import WeightedBook
+from nhedge.value.analytic.central import force_multiples
+from nhedge.value.cash_flows.weights import Weights
 from nhedge.value.distinct import distinct_rows
 from nhedge.value.policies.model_points import Lives
 
 DURATION_SHIFT = 1e-4  # added to and taken from the force of mortality
-FIRST_LIVES = 128  # in one matrix of joint weights
+FIRST_LIVES = 128  # in one matrix of couples' weights
 
 
 @dataclass(frozen=True)
-class Step:
-    """One year, for the lives on one fitted_ages that still have a weight to come."""
+class LivesInYear:
+    """One year, for the lives that follow one set of mortality data and still matter."""
 
-    fitted_ages: FittedAges
-    lives: slice
-    ages: range
-    rows: Ints  # each life's place among the ages
-    multiples: Floats
-    one_each: bool  # there is one life at each age
-    unscaled: bool  # and it has the generator's own force
-    targets: Ints
-    weights: Floats  # [target, life]; those of values come first
-    values: int
+    fitted_ages: FittedAges  # of that data
+    lives: slice  # of the plan's lives
+    ages: range  # that they span this year
+    age_rows: Ints  # each life's place in that range
+    multiples: Floats  # each life's force, over the generator's at its age
+    one_at_each_age: bool
+    unscaled: bool  # there is one life at each age, and it has the generator's own force
+    totals: Ints  # that this year adds to; those of values come before those of durations
+    weights: Floats  # [total, life], on survival to the year's end
+    value_totals: int  # how many of the totals are of values
 
 
 @dataclass(frozen=True)
-class JointStep:
-    first: Ints
+class CouplesInYear:
+    """One year's weights on the survival of both of two lives, for one total."""
+
+    first: Ints  # of the plan's lives
     second: Ints
-    target: int
+    total: int
     weights: Floats  # [first, second]
 
 
 @dataclass(frozen=True)
+class Year:
+    """All that the walk adds up at the end of one year."""
+
+    lives: list[LivesInYear] = field(default_factory=list)
+    couples: list[CouplesInYear] = field(default_factory=list)
+
+    @property
+    def youngest(self) -> int:
+        """The lowest age whose rate is needed, directly or to extend the old ages from."""
+        return min(min(own.ages.start, own.fitted_ages.first_anchor) for own in self.lives)
+
+
+@dataclass(frozen=True)
 class Plan:
-    lives: Lives
-    places: list[Ints]  # for each book, where its nodes are among the lives
-    today: Floats  # [row, time]: what is certain
-    years: list[tuple[list[Step], list[JointStep]]]
+    """What the walk is to do. It is the same on every path."""
+
+    lives: Lives  # of all the instruments, each once
+    places: list[Ints]  # for each instrument, where its own lives are among them
+    certain: Floats  # [value or duration of each instrument, year of payment]: weights on S[0]
+    years: list[Year]
 
 
-def _rows(weights: Floats, durations: bool, lives: int) -> list[Floats]:
-    """Adding e to the force of mortality multiplies each life's S[t] by exp(-e t)."""
-    if not durations:
-        return [weights]
-    exposure = lives * np.arange(weights.shape[-1])
-    return [weights, weights * -np.sinh(DURATION_SHIFT * exposure) / DURATION_SHIFT]
-
-
-def make_plan(scenarios: Scenarios, books: Sequence[WeightedBook], durations: bool) -> Plan:
-    surfaces = list(dict.fromkeys(population.fitted_ages for population in scenarios.populations))
-    surface_of = np.array([surfaces.index(p.fitted_ages) for p in scenarios.populations])
-    every = Lives.joined([each.book.nodes.lives for each in books])
-    # Lives with the same force come to lie side by side.
+def make_plan(scenarios: Scenarios, instruments: Sequence[Weights], durations: bool) -> Plan:
+    """Merge the instruments' lives, and sort their weights by year."""
+    datasets = list(dict.fromkeys(population.fitted_ages for population in scenarios.populations))
+    dataset_of = np.array([datasets.index(p.fitted_ages) for p in scenarios.populations])
+    every = Lives.joined([each.lives for each in instruments])
+    # In this order, lives with the same force lie side by side.
     example, place = distinct_rows(
-        [surface_of[every.population], every.age, every.population, every.rating, every.duration]
+        [dataset_of[every.population], every.age, every.population, every.rating, every.duration]
     )
-    lives, places = every[example], np.split(place, np.cumsum([len(b.reach) for b in books])[:-1])
+    lives = every[example]
+    places = np.split(place, np.cumsum([len(each.lives) for each in instruments])[:-1])
     reach = np.zeros(len(lives), dtype=np.int64)
-    np.maximum.at(reach, place, np.concatenate([each.reach for each in books]))
-    years = int(reach.max())
+    np.maximum.at(reach, place, np.concatenate([each.reach for each in instruments]))
+    last = int(reach.max())
+    years = [Year() for _ in range(last)]
 
-    lags = max((each.lags for each in books), key=len)
-    times = 1 if len(lags) == 1 else years + int(lags[-1]) + 1
-    count = len(books) * (1 + durations)
-    single = np.zeros((years + 1, count, len(lags), len(lives)))
-    joint: list[list[JointStep]] = [[] for _ in range(years + 1)]
-    today = np.zeros((count, len(lags)))
+    lags = max((each.lags for each in instruments), key=len)
+    payment_years = 1 if len(lags) == 1 else last + int(lags[-1]) + 1
 
-    def target(row: int | Ints, lag: int | Ints, t: int) -> Ints:
-        return np.asarray(row * times + (t + lags[lag] if times > 1 else 0))
+    def total_of(row: int | Ints, lag: int | Ints, t: int) -> Ints:
+        return np.asarray(row * payment_years + (t + lags[lag] if payment_years > 1 else 0))
 
-    for number, (each, at) in enumerate(zip(books, places, strict=True)):
-        ones, twos = (w[..., : years + 1] for w in (each.single, each.joint))
-        both = zip(_rows(ones, durations, 1), _rows(twos, durations, 2), strict=True)
-        for row, (own, shared) in zip(range(number, count, len(books)), both, strict=False):
-            np.add.at(single[: own.shape[2], row, : own.shape[1]].T, at, own)
-            today[row, : own.shape[1]] = own[..., 0].sum(axis=0) + shared[..., 0].sum(axis=0)
-            for lag in range(own.shape[1]):
-                for t, first, second, matrix in _matrices(each.pairs, shared[:, lag]):
-                    joint[t].append(
-                        JointStep(at[first], at[second], int(target(row, lag, t)), matrix)
-                    )
+    rows = len(instruments) * (1 + durations)
+    single = np.zeros((last + 1, rows, len(lags), len(lives)))
+    today = np.zeros((rows, len(lags)))
+    for row, (own_lives, pairs, on_one, on_two) in enumerate(_rows(instruments, places, durations)):
+        on_one, on_two = on_one[..., : last + 1], on_two[..., : last + 1]
+        _, own_lags, times = on_one.shape
+        np.add.at(single[:times, row, :own_lags].T, own_lives, on_one)
+        today[row, :own_lags] = on_one[..., 0].sum(axis=0) + on_two[..., 0].sum(axis=0)
+        for lag in range(own_lags):
+            for t, first, second, matrix in _matrices(pairs, on_two[:, lag]):
+                total = int(total_of(row, lag, t))
+                couples = CouplesInYear(own_lives[first], own_lives[second], total, matrix)
+                years[t - 1].couples.append(couples)
 
-    factors = multiples(scenarios, lives, years)
-    steps: list[list[Step]] = [[] for _ in range(years)]
-    for number, fitted_ages in enumerate(surfaces):
-        on_it = reach * (surface_of[lives.population] == number)
-        for year in range(on_it.max()):
-            active = np.flatnonzero(on_it > year)
-            cut = slice(int(active[0]), int(active[-1]) + 1)
-            ages, weights = lives.age[cut] + year, single[year + 1, ..., cut]
-            rows, at_lag = np.nonzero(weights.any(axis=-1))
-            one_each = bool((np.diff(ages) == 1).all())
-            steps[year].append(
-                Step(
+    multiples = force_multiples(scenarios, lives, last)
+    for number, fitted_ages in enumerate(datasets):
+        own_reach = reach * (dataset_of[lives.population] == number)
+        for y in range(own_reach.max()):
+            needed = np.flatnonzero(own_reach > y)
+            span = slice(int(needed[0]), int(needed[-1]) + 1)
+            ages, weights = lives.age[span] + y, single[y + 1, ..., span]
+            used_rows, used_lags = np.nonzero(weights.any(axis=-1))
+            one_at_each_age = bool((np.diff(ages) == 1).all())
+            years[y].lives.append(
+                LivesInYear(
                     fitted_ages=fitted_ages,
-                    lives=cut,
+                    lives=span,
                     ages=range(int(ages[0]), int(ages[-1]) + 1),
-                    rows=ages - ages[0],
-                    multiples=factors[cut, year].copy(),
-                    one_each=one_each,
-                    unscaled=one_each and bool((factors[cut, year] == 1).all()),
-                    targets=target(rows, at_lag, year + 1),
-                    weights=weights[rows, at_lag],
-                    values=int((rows < len(books)).sum()),
+                    age_rows=ages - ages[0],
+                    multiples=multiples[span, y].copy(),
+                    one_at_each_age=one_at_each_age,
+                    unscaled=one_at_each_age and bool((multiples[span, y] == 1).all()),
+                    totals=total_of(used_rows, used_lags, y + 1),
+                    weights=weights[used_rows, used_lags],
+                    value_totals=int((used_rows < len(instruments)).sum()),
                 )
             )
-    certain = np.zeros((count, times))
+    certain = np.zeros((rows, payment_years))
     certain[:, : (lags >= 0).sum()] = today[:, lags >= 0]
-    return Plan(lives, places, certain, list(zip(steps, joint[1:], strict=True)))
+    return Plan(lives, places, certain, years)
+
+
+def _rows(
+    instruments: Sequence[Weights], places: Sequence[Ints], durations: bool
+) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
+    """Lives, pairs, and weights on one life and on two: for each value, then each duration."""
+    for each, place in zip(instruments, places, strict=True):
+        yield place, each.pairs, each.single, each.joint
+    if durations:
+        for each, place in zip(instruments, places, strict=True):
+            yield place, each.pairs, _shifted(each.single, lives=1), _shifted(each.joint, lives=2)
+
+
+def _shifted(weights: Floats, lives: int) -> Floats:
+    """The central difference in e, where adding e to the force multiplies S[t] by exp(-e t)."""
+    exposure = lives * np.arange(weights.shape[-1])
+    return weights * -np.sinh(DURATION_SHIFT * exposure) / DURATION_SHIFT
 
 
 def _matrices(pairs: Ints, weights: Floats) -> Iterator[tuple[int, Ints, Ints, Floats]]:
-    """Joint weights [pair, t] as small dense matrices, of neighbouring first lives by partners."""
-    batch = np.unique(pairs[:, 0], return_inverse=True)[1] // FIRST_LIVES
-    for number in np.unique(batch):
-        (first, i), (second, j) = (
-            np.unique(p, return_inverse=True) for p in pairs[batch == number].T
-        )
+    """Joint weights [pair, t] as small dense matrices: t, first lives, second lives and weights.
+
+    Each matrix has neighbouring first lives, whose partners are of much the same ages.
+    """
+    matrix_of_pair = np.unique(pairs[:, 0], return_inverse=True)[1] // FIRST_LIVES
+    for number in np.unique(matrix_of_pair):
+        own = matrix_of_pair == number
+        first, i = np.unique(pairs[own, 0], return_inverse=True)
+        second, j = np.unique(pairs[own, 1], return_inverse=True)
         dense = np.zeros((weights.shape[1], len(first), len(second)))
-        dense[:, i, j] = weights[batch == number].T
+        dense[:, i, j] = weights[own].T
         for t, matrix in enumerate(dense[1:], 1):
             if (rows := matrix.any(axis=1)).any():
                 columns = matrix.any(axis=0)

@@ -1,4 +1,4 @@
-"""A portfolio, compiled: its distinct contracts and lives, and each policy's size."""
+"""A book is a portfolio made ready to value: its model points, and each policy's sizes."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ from nhedge.arrays import Floats, Ints, given, or_else, pick, summed_by
 from nhedge.data.curves.interest import Interest
 from nhedge.data.policies.columns import Policies
 from nhedge.data.tables.mortality_table import MortalityTable
-from nhedge.value.policies.model_points import SIZES, Contracts, Groups, Lives, group_policies
-from nhedge.value.policies.ratings import Nodes, rating_nodes
+from nhedge.value.policies.model_points import SIZES, Contracts, Lives, ModelPoints, group_policies
+from nhedge.value.policies.ratings import SimulatedLives, simulated_lives
 from nhedge.value.policies.rules import check_policies
 from nhedge.value.policies.table_rules import check_against_tables
 from nhedge.value.policies.timeline import timeline_of
@@ -28,41 +28,50 @@ class Basis:
     tables: Mapping[str, MortalityTable]  # for those that have one
 
     def discount(self, years: Floats, fractions: Floats) -> Floats:
+        """Today's value of 1 due at each fraction of the way through each year."""
         return self.interest.discount(years + fractions)
 
 
 @dataclass(frozen=True)
 class Book:
+    """Model points have no size. Each policy's own comes in through `by_point` and `totals`."""
+
     basis: Basis
     contracts: Contracts
     patterns: Floats  # [pattern, policy year]
     lives: Lives
-    nodes: Nodes
-    groups: Groups
+    simulated: SimulatedLives
+    points: ModelPoints
     weight: Floats  # by policy: a share or a count
     sizes: dict[str, Floats]  # by policy, for those of SIZES that any has
-    policy: slice | Ints  # this and the next two are by piece: see pieces.py
-    share: Floats
-    group: Ints
+    policy_of_piece: slice | Ints  # a slice if every policy is one piece
+    share_of_piece: Floats  # of its policy
+    point_of_piece: Ints
 
-    def by_group(self, by_policy: Floats) -> Floats:
-        """The sum over each group's policies, times their weights."""
-        each = pick(self.weight * by_policy, self.policy) * self.share
-        return summed_by(self.group, each)
+    def by_point(self, by_policy: Floats) -> Floats:
+        """A figure's sum over the policies of each model point, times their weights."""
+        by_piece = pick(self.weight * by_policy, self.policy_of_piece) * self.share_of_piece
+        return summed_by(self.point_of_piece, by_piece)
 
-    def by_policy(self, by_group: Floats) -> Floats:
-        if isinstance(self.policy, slice):
-            return by_group[self.group]
-        return summed_by(self.policy, by_group[self.group] * self.share)
+    def by_policy(self, by_point: Floats) -> Floats:
+        """Each policy's blend of a figure of its model points."""
+        if isinstance(self.policy_of_piece, slice):
+            return by_point[self.point_of_piece]
+        return summed_by(self.policy_of_piece, by_point[self.point_of_piece] * self.share_of_piece)
 
     @cached_property
     def totals(self) -> dict[str, Floats]:
-        """Each size, by group."""
-        return {name: self.by_group(size) for name, size in self.sizes.items()}
+        """Each size, summed by model point."""
+        return {name: self.by_point(size) for name, size in self.sizes.items()}
+
+    @property
+    def years(self) -> int:
+        """Until its youngest life reaches the limiting age."""
+        return max(self.basis.limiting_age - int(self.lives.age.min()), 1)
 
 
 def compile_book(policies: Policies, basis: Basis) -> Book:
-    """Raises InputError for any policy that cannot be valued."""
+    """Check the policies and find their model points. A policy that is at fault is an error."""
     when = timeline_of(policies, basis.limiting_age)
     check_policies(policies, when, basis.youngest, basis.limiting_age)
     tables = [basis.tables.get(name) for name in basis.youngest]
@@ -74,11 +83,11 @@ def compile_book(policies: Policies, basis: Basis) -> Book:
         contracts=found.contracts,
         patterns=policies.patterns,
         lives=found.lives,
-        nodes=rating_nodes(found.lives, found.seconds),
-        groups=found.groups,
+        simulated=simulated_lives(found.lives, found.first_lives),
+        points=found.points,
         weight=policies["weight"],
         sizes={name: size for name, size in sizes.items() if name == "amount" or size.any()},
-        policy=found.pieces.policy,
-        share=found.pieces.share,
-        group=found.group,
+        policy_of_piece=found.pieces.policy,
+        share_of_piece=found.pieces.share,
+        point_of_piece=found.point_of_piece,
     )

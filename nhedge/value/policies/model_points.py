@@ -1,4 +1,8 @@
-"""Policies grouped by what they promise and whose lives they rest on."""
+"""Model points: the distinct whole-year policies of a portfolio, apart from their sizes.
+
+A model point is a contract on one life or two. Cash flows are found once for each, for 1 of each
+size, and nothing is approximated: policies share a model point only if they differ in size alone.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,20 +13,21 @@ from nhedge.arrays import Bools, Floats, Ints, given, integers, or_else, pick
 from nhedge.data.policies.columns import Policies
 from nhedge.spec.policy_cells import CLAIMS, JOINT, TIMINGS
 from nhedge.value.distinct import Columns
-from nhedge.value.policies.part_years import Pieces, whole_pieces
+from nhedge.value.policies.part_years import Pieces, whole_year_pieces
 from nhedge.value.policies.products import has
 from nhedge.value.policies.timeline import Timeline
 
-NO_END = 400  # years
-NO_LOAN = -1.0
-SIZES = ("amount", "premium", "expense")
+NO_END = 400  # years: the end of a contract that has none
+NO_LOAN = -1.0  # the loan rate of cover that follows no loan
+SIZES = ("amount", "premium", "expense")  # the fields that cash flows are proportional to
 
 
 @dataclass(frozen=True)
 class Contracts(Columns):
     """Everything about a policy but its size and its lives. Times are whole years from today.
 
-    A figure by policy year is a multiple of one of the book's patterns.
+    A field that may vary by policy year, such as `lapse`, is a number times a pattern: a row of
+    `Book.patterns`, which `lapse_pattern` picks. Pattern 0 is 1 in every year.
     """
 
     product: Ints
@@ -47,6 +52,7 @@ class Contracts(Columns):
     expense_inflation: Floats
 
     def pays(self, feature: str) -> Bools:
+        """Whether each contract's product has a feature of `Product`, such as "on_death"."""
         return has(feature, self.product)
 
 
@@ -61,30 +67,32 @@ class Lives(Columns):
 
 
 @dataclass(frozen=True)
-class Groups(Columns):
-    """Policies that differ only in size. Those on one life come first."""
+class ModelPoints(Columns):
+    """Those on one life come first. Lives and contracts are rows of the book's tables of them."""
 
     two_lives: Bools
     first: Ints
     second: Ints  # the first again, if there is no other
     contract: Ints
-    joint: Ints
+    joint: Ints  # its place in JOINT
     reversion: Floats
 
 
 @dataclass(frozen=True)
-class Grouped:
+class Grouping:
+    """A portfolio's distinct contracts, lives and model points, and where each policy falls."""
+
     contracts: Contracts
     lives: Lives
-    seconds: int  # lives from here on are second lives
-    groups: Groups
+    first_lives: int  # how many of the lives are first lives; the second lives follow
+    points: ModelPoints
     pieces: Pieces
-    group: Ints  # by piece
+    point_of_piece: Ints
 
 
-def group_policies(policies: Policies, when: Timeline, select_years: Sequence[int]) -> Grouped:
-    """`select_years` is by population."""
-    pieces = whole_pieces(
+def group_policies(policies: Policies, when: Timeline, select_years: Sequence[int]) -> Grouping:
+    """Find the model points. `select_years` is the select period of each population's table."""
+    pieces = whole_year_pieces(
         {
             "age": when.age,
             "second_age": or_else(policies["second_age"], 0),
@@ -130,15 +138,15 @@ def group_policies(policies: Policies, when: Timeline, select_years: Sequence[in
     ).distinct()
 
     lives, first = lives_of("").distinct()
-    seconds, second = len(lives), first
+    first_lives, second = len(lives), first
     two_lives = np.broadcast_to(False, len(first))
     joint, reversion = np.broadcast_to(0, len(first)), np.broadcast_to(0.0, len(first))
     if given(policies["second_age"]):
         two_lives = column("second_age", -1) >= 0
         others, which = lives_of("second_")[np.flatnonzero(two_lives)].distinct()
         lives, second = Lives.joined([lives, others]), first.copy()
-        second[two_lives] = seconds + which
+        second[two_lives] = first_lives + which
         joint = integers(column("joint", JOINT.index("reversionary"))) * two_lives
         reversion = column("reversion") * two_lives
-    groups, group = Groups(two_lives, first, second, contract, joint, reversion).distinct()
-    return Grouped(contracts, lives, seconds, groups, pieces, group)
+    points, point = ModelPoints(two_lives, first, second, contract, joint, reversion).distinct()
+    return Grouping(contracts, lives, first_lives, points, pieces, point)

@@ -1,4 +1,4 @@
-"""The ratings that are simulated, when a book has many.
+"""Which lives are simulated, when a book has many ratings.
 
 Survival is exp(-rating * H), which is so smooth in the log of the rating, whatever H is, that a few
 Chebyshev points give it at every rating between them. Lives that are alike but for a few ratings
@@ -6,7 +6,7 @@ are simulated at those very ratings.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,36 +18,51 @@ TOLERANCE = 1e-5  # of an interpolated survival probability
 
 
 @dataclass(frozen=True)
-class Nodes:
-    """A family is the lives that differ only in rating. Each has a run of nodes."""
+class SimulatedLives:
+    """The lives that are walked, and how each of the book's own lives is a blend of them.
+
+    Lives that differ only in rating have the same *unrated* life. Each unrated life is simulated
+    at a few ratings, which lie side by side in `lives`.
+    """
 
     lives: Lives
-    family: Ints  # by life of the book
-    offsets: Ints  # by family: its first node; and at the end, how many there are
-    shares: Floats  # [life of the book, its family's node]
-    exact: bool
+    unrated_of: Ints  # [life of the book]: the number of its unrated life
+    starts: Ints  # [unrated life]: its first row of `lives`; and at the end, how many there are
+    shares: Floats  # [life of the book, each rating that its unrated life is simulated at]
+    exact: bool  # no rating is interpolated
 
-    def of(self, family: int) -> slice:
-        return slice(int(self.offsets[family]), int(self.offsets[family + 1]))
+    @property
+    def unrated(self) -> Lives:
+        """Each unrated life."""
+        examples = self.lives[self.starts[:-1]]
+        return replace(examples, rating=np.ones(len(examples)))
 
-    def blend(self, by_node: Floats, lives: Ints) -> Floats:
-        """From [..., node, t] to [..., life, t]."""
-        first = self.offsets[self.family[lives]]
+    def rows_of(self, unrated: int) -> slice:
+        """The rows of `lives` at which an unrated life is simulated."""
+        return slice(int(self.starts[unrated]), int(self.starts[unrated + 1]))
+
+    def blend(self, survival: Floats, lives: Ints) -> Floats:
+        """From survival [..., simulated life, t] to that of some of the book's lives."""
+        first = self.starts[self.unrated_of[lives]]
         if self.exact:
-            return by_node[..., first + self.shares[lives].argmax(axis=1), :]
-        nodes = np.minimum(first[:, None] + np.arange(self.shares.shape[1]), len(self.lives) - 1)
-        return np.einsum("...lkt,lk->...lt", by_node[..., nodes, :], self.shares[lives])
+            return survival[..., first + self.shares[lives].argmax(axis=1), :]
+        rows = np.minimum(first[:, None] + np.arange(self.shares.shape[1]), len(self.lives) - 1)
+        return np.einsum("...lkt,lk->...lt", survival[..., rows, :], self.shares[lives])
 
 
-def _chebyshev(low: float, high: float) -> Floats:
-    """Log ratings. Each divides the error by `gain`, as exp(-e^u) is bounded to Im u = pi / 2."""
-    reach = math.pi / (high - low)
-    gain = reach + math.hypot(1, reach)
+def _chebyshev_points(low: float, high: float) -> Floats:
+    """Enough log ratings between these two to meet TOLERANCE.
+
+    exp(-e^u) is bounded for |Im u| < pi / 2, so each further point divides the error by `gain`.
+    """
+    strip = math.pi / (high - low)
+    gain = strip + math.hypot(1, strip)
     count = max(3, math.ceil(math.log(1 / TOLERANCE) / math.log(gain)))
     return (low + high) / 2 - (high - low) / 2 * np.cos((np.arange(count) + 0.5) * np.pi / count)
 
 
-def _lagrange(points: Floats, at: Floats) -> Floats:
+def _lagrange_shares(points: Floats, at: Floats) -> Floats:
+    """[value of `at`, point]: each point's share in the polynomial through them all."""
     shares = np.ones((len(at), len(points)))
     for k, point in enumerate(points):
         for other in np.delete(points, k):
@@ -55,28 +70,35 @@ def _lagrange(points: Floats, at: Floats) -> Floats:
     return shares
 
 
-def rating_nodes(lives: Lives, seconds: int) -> Nodes:
-    """Second lives, from `seconds` on, have families of their own, as few are rated."""
-    role = np.arange(len(lives)) >= seconds
-    example, family = distinct_rows([role, lives.population, lives.age, lives.duration])
-    counts = np.bincount(family)
-    rank = np.arange(len(lives)) - (np.cumsum(counts) - counts)[family]  # lives are sorted
-    logs, kinds = np.log(lives.rating), 2 * lives.population + role
-    crowded: dict[int, Floats] = {}
-    sizes = counts.copy()
-    for kind in np.unique(kinds[rank > 0]).tolist():
-        points = _chebyshev(logs[kinds == kind].min(), logs[kinds == kind].max())
-        if (over := (kinds[example] == kind) & (counts > len(points))).any():
-            crowded[kind], sizes[over] = points, len(points)
-    offsets = np.concatenate([[0], np.cumsum(sizes)])
-    shares, ratings = np.zeros((len(lives), sizes.max())), np.empty(offsets[-1])
-    own = np.flatnonzero((sizes == counts)[family])
-    shares[own, rank[own]] = 1
-    ratings[offsets[family[own]] + rank[own]] = lives.rating[own]
-    for kind, points in crowded.items():
-        rows = np.flatnonzero((kinds == kind) & (sizes < counts)[family])
-        shares[rows, : len(points)] = _lagrange(points, logs[rows])
-        ratings[offsets[np.unique(family[rows]), None] + np.arange(len(points))] = np.exp(points)
-    each = lives[np.repeat(example, sizes)]
-    nodes = Lives(each.population, each.age, each.duration, ratings)
-    return Nodes(nodes, family, offsets, shares, exact=not crowded)
+def simulated_lives(lives: Lives, first_lives: int) -> SimulatedLives:
+    """For a book's sorted lives, of which the leading `first_lives` are first lives.
+
+    Second lives are kept apart from first ones, as few of them are rated.
+    """
+    is_second = np.arange(len(lives)) >= first_lives
+    example, unrated_of = distinct_rows([is_second, lives.population, lives.age, lives.duration])
+    own_counts = np.bincount(unrated_of)  # of the ratings that each unrated life has in the book
+    rank = np.arange(len(lives)) - (np.cumsum(own_counts) - own_counts)[unrated_of]
+
+    # The first lives of a population share one set of Chebyshev points, as do its second lives.
+    logs, point_set = np.log(lives.rating), 2 * lives.population + is_second
+    interpolated: dict[int, Floats] = {}
+    counts = own_counts.copy()
+    for number in np.unique(point_set[rank > 0]).tolist():
+        own_logs = logs[point_set == number]
+        points = _chebyshev_points(own_logs.min(), own_logs.max())
+        has_more = (point_set[example] == number) & (own_counts > len(points))
+        if has_more.any():
+            interpolated[number], counts[has_more] = points, len(points)
+
+    starts = np.concatenate([[0], np.cumsum(counts)])
+    shares, ratings = np.zeros((len(lives), counts.max())), np.empty(starts[-1])
+    as_it_is = np.flatnonzero((counts == own_counts)[unrated_of])
+    shares[as_it_is, rank[as_it_is]] = 1
+    ratings[starts[unrated_of[as_it_is]] + rank[as_it_is]] = lives.rating[as_it_is]
+    for number, points in interpolated.items():
+        rows = np.flatnonzero((point_set == number) & (counts < own_counts)[unrated_of])
+        shares[rows, : len(points)] = _lagrange_shares(points, logs[rows])
+        ratings[starts[np.unique(unrated_of[rows]), None] + np.arange(len(points))] = np.exp(points)
+    simulated = replace(lives[np.repeat(example, counts)], rating=ratings)
+    return SimulatedLives(simulated, unrated_of, starts, shares, exact=not interpolated)

@@ -7,12 +7,12 @@ import numpy as np
 from nhedge.arrays import Ints
 from nhedge.data.policies.columns import Policies
 from nhedge.data.tables.mortality_table import AGES, MortalityTable
-from nhedge.value.policies.model_points import Grouped
+from nhedge.value.policies.model_points import Grouping
 
 
 def check_against_tables(
     policies: Policies,
-    found: Grouped,
+    found: Grouping,
     tables: Sequence[MortalityTable | None],
     names: Sequence[str],
 ) -> None:
@@ -23,10 +23,10 @@ def check_against_tables(
             outside[own] = ~_covered(table)[lives.age[own], lives.duration[own]]
     if not outside.any():
         return
-    for field, by_group in (("age", found.groups.first), ("second_age", found.groups.second)):
+    for field, by_point in (("age", found.points.first), ("second_age", found.points.second)):
         life = np.full(len(policies["weight"]), -1)
-        bad = outside[by_group[found.group]]
-        life[np.arange(len(life))[found.pieces.policy][bad]] = by_group[found.group[bad]]
+        bad = outside[by_point[found.point_of_piece]]
+        life[np.arange(len(life))[found.pieces.policy][bad]] = by_point[found.point_of_piece[bad]]
 
         def complaint(row: int, life: Ints = life) -> str:
             population, age, duration = (int(column[life[row]]) for column in lives.columns()[:3])

@@ -59,7 +59,7 @@ def read(tmp_path, text, encoding="utf-8", **options):
 )
 def test_a_file_and_the_same_lines_compile_alike(tmp_path, text, encoding):
     found = read(tmp_path, text, encoding)
-    assert np.array_equal(found.books["b"].single, inputs(tmp_path, LINES).books["b"].single)
+    assert np.array_equal(found.books["b"].weights.single, inputs(tmp_path, LINES).books["b"].weights.single)
     assert not texts(found.notices)
 
 
@@ -87,7 +87,10 @@ def test_a_workbook_with_columns_defaults_and_a_sheet(tmp_path):
         inputs(tmp_path, portfolio)
     found = inputs(tmp_path, portfolio | {"sheet": "One"})
     book = found.books["b"]
-    assert (book.book.lives.age.tolist(), book.single[:, 0, 0].tolist()) == ([64, 74], [5, 1.234])
+    assert (book.book.lives.age.tolist(), book.weights.single[:, 0, 0].tolist()) == (
+        [64, 74],
+        [5, 1.234],
+    )
     assert "Ignored: 'Note'" in found.notes["b"]
 
 
@@ -196,7 +199,7 @@ def test_units_codes_and_filters(tmp_path):
         {"product": "annuity", "sex": "female", "age": 70, "amount": 600, "term": 5},
     ]
     found = read(tmp_path, CODED, **options)
-    assert np.array_equal(found.books["b"].single, inputs(tmp_path, lines).books["b"].single)
+    assert np.array_equal(found.books["b"].weights.single, inputs(tmp_path, lines).books["b"].weights.single)
     assert "Left out by where: 1 row with Status 'Dead'" in found.notes["b"]
 
 
@@ -237,5 +240,5 @@ def test_a_varied_book_is_the_sum_of_its_policies(tmp_path):
         for _ in range(40)
     ]
     *apart, whole = best_estimates(tmp_path, *lines, lines + lines, populations=BOTH)
-    assert len(inputs(tmp_path, lines + lines).books["b"].book.groups) == 40
+    assert len(inputs(tmp_path, lines + lines).books["b"].book.points) == 40
     assert whole == pytest.approx(2 * sum(apart), rel=1e-12)

@@ -1,0 +1,47 @@
+"""Where the simulation itself falls short."""
+
+from collections.abc import Iterator, Sequence
+
+from nhedge.errors import counted
+from nhedge.notices import Notice
+from nhedge.value.analytic.sampling import ROUGH_SKEWNESS
+from nhedge.value.valuation import Valuation
+
+MIN_TAIL_PATHS = 20
+
+
+def thin_tail(valuations: Sequence[Valuation], highest_level: float) -> Iterator[Notice]:
+    """If too few paths lie beyond the highest level."""
+    beyond = min(each.scenarios.paths for each in valuations) * (1 - highest_level)
+    if beyond < MIN_TAIL_PATHS - 1e-6:
+        yield Notice(
+            "thin_tail",
+            f"The tail beyond {100 * highest_level:.10g}% has {counted(round(beyond), 'path')}, "
+            "so its figures and their errors are rough. Raise paths.",
+        )
+
+
+def rough_sampling(valuations: Sequence[Valuation], portfolios: Sequence[str]) -> Iterator[Notice]:
+    """For each portfolio whose sampling risk is drawn, and is too skewed for a gamma to follow."""
+    drawn = [each for each in valuations if "sampling" in each.figures]
+    for name in portfolios:
+        if any(abs(each.sampling[name].skewness) > ROUGH_SKEWNESS for each in drawn):
+            yield Notice(
+                "rough_sampling_tails",
+                "so few deaths decide its value that its sampling risk is only roughly right in "
+                "the tails. Its variance is still right.",
+            ).about("portfolio", name)
+
+
+def gap_in_horizon(valuations: Sequence[Valuation]) -> Iterator[Notice]:
+    """If a value as seen at a horizon holds the years between the data and the valuation date."""
+    at_horizons = [each.scenarios for each in valuations if each.scenarios.horizon]
+    gaps = [own.first_year - 1 - own.generator.start_year for own in at_horizons]
+    if gap := max(gaps, default=0):
+        yield Notice(
+            "gap_in_horizon",
+            f"The projection starts {counted(gap, 'year')} before the valuation date, and what "
+            "happens in that gap is unknown too. So a value as seen at a horizon holds the risk of "
+            f"{counted(gap, 'year')} more. To remove that, fit years up to "
+            "the valuation date, or move that date to the last year fitted.",
+        )

@@ -1,0 +1,75 @@
+"""Capital regimes. A regime is data: its stresses, and how their charges add up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nhedge.arrays import Floats
+
+MORTALITY_CHARGES = ("longevity", "mortality", "catastrophe")
+CHARGES = (*MORTALITY_CHARGES, "expense", "lapse")
+LAPSE_STRESSES = ("lapse up", "lapse down", "mass lapse")  # the worst of them is the lapse charge
+STRESSES = (*MORTALITY_CHARGES, "expense", *LAPSE_STRESSES)
+
+
+@dataclass(frozen=True)
+class MortalityStress:
+    """A change in every life's yearly chance of dying, q."""
+
+    multiple: float = 1.0  # of q, in every year
+    first_year: float = 0.0  # added to q, in the year that the stress starts
+
+    def survival(self, unstressed: Floats, is_first_year: bool) -> Floats:
+        """The stressed 1 - q. Death that is certain, at the end of a table, stays so."""
+        q = self.multiple * (1 - unstressed) + (self.first_year if is_first_year else 0)
+        return np.maximum(1 - q, 0) * (unstressed > 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Regime:
+    """The defaults are the life module of Delegated Regulation (EU) 2015/35."""
+
+    title: str
+    level: float = 0.995  # of the one-year loss that the charges stand for
+    mortality: float = 0.15  # the rise in q: Article 137
+    longevity: float = 0.2  # the fall in q: Article 138
+    expense_rise: float = 0.1  # Article 140
+    expense_inflation_rise: float = 0.01
+    lapse_change: float = 0.5  # up or down, as a share of the rate: Article 142
+    largest_lapse_fall: float = 0.2
+    mass_lapse: float = 0.4
+    catastrophe: float = 0.0015  # added to q for one year: Article 143
+    correlation: float = -0.25  # between longevity and mortality: Article 136
+
+    @property
+    def mortality_stresses(self) -> tuple[MortalityStress, ...]:
+        """In the order of MORTALITY_CHARGES."""
+        return (
+            MortalityStress(multiple=1 - self.longevity),
+            MortalityStress(multiple=1 + self.mortality),
+            MortalityStress(first_year=self.catastrophe),
+        )
+
+    @property
+    def correlations(self) -> Floats:
+        """Between the charges, in the order of CHARGES: Article 136."""
+        return np.array(
+            [
+                [1, self.correlation, 0, 0.25, 0.25],
+                [self.correlation, 1, 0.25, 0.25, 0],
+                [0, 0.25, 1, 0.25, 0.25],
+                [0.25, 0.25, 0.25, 1, 0.5],
+                [0.25, 0, 0.25, 0.5, 1],
+            ]
+        )
+
+    def more_lapses(self, rates: Floats) -> Floats:
+        """Yearly lapse rates under the stress "lapse up"."""
+        return np.minimum(rates * (1 + self.lapse_change), 1)
+
+    def fewer_lapses(self, rates: Floats) -> Floats:
+        """Yearly lapse rates under the stress "lapse down"."""
+        return rates - np.minimum(rates * self.lapse_change, self.largest_lapse_fall)
+
+
+REGIMES = {"solvency2": Regime(title="Solvency II")}

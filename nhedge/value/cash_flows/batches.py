@@ -1,0 +1,131 @@
+"""A book's cash flows and their values, a batch of model points at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+
+from nhedge.arrays import Floats, Ints
+from nhedge.value.cash_flows.flows import KINDS, Condition, Flows
+from nhedge.value.cash_flows.lapses import Discount, LapseChange
+from nhedge.value.cash_flows.one_life import Assumptions, flows_of
+from nhedge.value.cash_flows.two_lives import status_shares
+from nhedge.value.distinct import distinct_rows
+from nhedge.value.policies.book import Book, Survival
+from nhedge.value.policies.model_points import ModelPoints
+
+BATCH = 2048  # model points, whose cash flows fit in the CPU's cache
+
+
+@dataclass(frozen=True)
+class Status:
+    """One life, or two together, on whose survival some of each model point's cash flows rest."""
+
+    flow_row: Ints  # by model point: its row of the batch's flows
+    shares: dict[Condition, Floats]  # by model point
+
+    def share(self, kind: str) -> Floats:
+        """The multiple of this kind of cash flow that rests on the status."""
+        return self.shares[KINDS[kind].condition]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some of a book's model points: all on one life, with one status, or all on two, with three.
+
+    Flows are found once for each distinct contract and lifetime, whatever the lives.
+    """
+
+    book: Book
+    rows: Ints  # of the book's model points
+    points: ModelPoints
+    statuses: list[Status]
+    contract: Ints  # by row of the flows
+    lifetime: Ints  # likewise: the years to the limiting age
+
+    def flows(
+        self, discount: Discount | None = None, lapse_change: LapseChange | None = None
+    ) -> Flows:
+        """The cash flows, by default on the book's own interest and lapse rates."""
+        book = self.book
+        assumed = Assumptions(
+            patterns=book.patterns,
+            sizes=book.sizes,
+            discount=discount or book.basis.discount,
+            pay_at_limiting_age=book.basis.pay_at_limiting_age,
+            lapse_change=lapse_change,
+        )
+        return flows_of(book.contracts[self.contract], self.lifetime, assumed)
+
+    def survival(self, survival: Survival, years: int) -> list[Floats]:
+        """For each status, S[..., model point, t] for t from 0 to `years`."""
+
+        def of(lives: Ints) -> Floats:
+            distinct, which = np.unique(lives, return_inverse=True)
+            return survival(distinct)[..., which, : years + 1]
+
+        first = of(self.points.first)
+        if len(self.statuses) == 1:
+            return [first]
+        second = of(self.points.second)
+        return [first, second, first * second]
+
+
+def batches(book: Book, rows: Ints | None = None, size: int = BATCH) -> Iterator[Batch]:
+    """The model points in `rows`, or all of them, with those on one life first."""
+    rows = np.arange(len(book.points)) if rows is None else rows
+    for two_lives in (False, True):
+        own = rows[book.points.two_lives[rows] == two_lives]
+        for start in range(0, len(own), size):
+            yield _batch(book, own[start : start + size], two_lives)
+
+
+def _batch(book: Book, rows: Ints, two_lives: bool) -> Batch:
+    points, limiting_age = book.points[rows], book.basis.limiting_age
+    lifetimes = [limiting_age - book.lives.age[points.first]]
+    shares = dict.fromkeys(get_args(Condition), np.ones((1, len(rows))))
+    if two_lives:
+        lifetimes.append(limiting_age - book.lives.age[points.second])
+        lifetimes.append(np.minimum(*lifetimes))
+        shares = status_shares(points)
+    contract = np.tile(points.contract, len(lifetimes))
+    # Beyond a contract's end the lifetime makes no difference, so more of them are alike.
+    lifetime = np.minimum(np.concatenate(lifetimes), book.contracts.end[contract] + 1)
+    example, which = distinct_rows([np.unique(contract, return_inverse=True)[1], lifetime])
+    statuses = [
+        Status(flow_row, {condition: share[i] for condition, share in shares.items()})
+        for i, flow_row in enumerate(which.reshape(len(lifetimes), -1))
+    ]
+    return Batch(book, rows, points, statuses, contract[example], lifetime[example])
+
+
+def unit_values(
+    book: Book,
+    survival: Survival,
+    rows: Ints | None = None,
+    lapse_change: LapseChange | None = None,
+) -> dict[str, Floats]:
+    """For each kind of cash flow, its present value [..., model point] for 1 of its size.
+
+    The leading axes are those of `survival`. Model points that are not in `rows` are left at 0.
+    """
+    found: dict[str, Floats] = {}
+    for batch in batches(book, rows):
+        flows = batch.flows(lapse_change=lapse_change)
+        curves = batch.survival(survival, flows.years)
+        for kind in flows.kinds:
+            weights = flows.on_survival(kind)
+            values = found.setdefault(kind, np.zeros((*curves[0].shape[:-2], len(book.points))))
+            for status, curve in zip(batch.statuses, curves, strict=True):
+                each = np.einsum("gt,...gt->...g", weights[status.flow_row], curve)
+                values[..., batch.rows] += status.share(kind) * each
+    return found
+
+
+def policy_values(book: Book, units: dict[str, Floats]) -> dict[str, Floats]:
+    """For each kind of cash flow, from unit values to each policy's value, times its weight."""
+    return {
+        kind: book.weight * book.sizes[KINDS[kind].size] * book.by_policy(values)
+        for kind, values in units.items()
+    }

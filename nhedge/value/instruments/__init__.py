@@ -1,0 +1,1 @@
+"""Instruments: what a hedge can hold. A book of policies is the first kind."""

@@ -1,0 +1,35 @@
+"""What a valuation is asked for, besides present values."""
+
+from dataclasses import dataclass
+
+from nhedge.spec.regimes import Regime
+
+
+@dataclass(frozen=True, kw_only=True)
+class Needs:
+    """The valuation and the estimate of its memory both follow from this."""
+
+    duration: bool = False  # each path's derivative in a parallel shift of the force
+    delta: bool = False  # its first derivative in today's period index
+    gamma: bool = False  # and its second
+    sampling: bool = False  # add the randomness of who dies to each path
+    book_size: tuple[str, ...] = ()  # or, for these instruments, only find its variance
+    sources: tuple[str, ...] = ()  # the parts of each value that come from "level" and "interest"
+    regime: Regime | None = None  # the losses under its stresses
+    sensitivities: bool = False  # of each best estimate, by age and year
+
+    @property
+    def derivatives(self) -> tuple[str, ...]:
+        """Those in the period index that the walk must find. The second needs the first."""
+        return ("delta", "gamma") if self.gamma else ("delta",) if self.delta else ()
+
+    @property
+    def walked_figures(self) -> tuple[str, ...]:
+        """The names of the figures that the walk gives for each instrument and path."""
+        duration = ("duration",) if self.duration else ()
+        return ("value", *duration, *self.derivatives, *self.sources)
+
+    @property
+    def figures(self) -> tuple[str, ...]:
+        """The names of all the figures that are kept for each instrument and path."""
+        return (*self.walked_figures, "sampling") if self.sampling else self.walked_figures
