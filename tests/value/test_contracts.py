@@ -167,7 +167,7 @@ def test_ways_to_describe_a_policy_in_force(tmp_path):
     assert found == pytest.approx([found[0]] * 4, rel=1e-12)
 
 
-def test_part_years_lie_between_the_whole_ones(tmp_path):
+def test_part_years_give_the_textbooks_interpolated_reserve(tmp_path):
     base = {
         "product": "endowment",
         "amount": 1000,
@@ -176,9 +176,9 @@ def test_part_years_lie_between_the_whole_ones(tmp_path):
         "original_term": 20,
     }
     part, *wholes = best_estimates(tmp_path, *(base | {"duration": d} for d in (19.25, 19)))
-    assert part == pytest.approx(0.75 * wholes[0] + 0.25 * 1000, rel=1e-12)
+    assert part == pytest.approx(0.75 * (wholes[0] + 40) + 0.25 * 1000, rel=1e-12)
     part, *wholes = best_estimates(tmp_path, *(base | {"duration": d} for d in (2.25, 2, 3)))
-    assert part == pytest.approx(np.dot([0.75, 0.25], wholes), rel=1e-12)
+    assert part == pytest.approx(0.75 * (wholes[0] + 40) + 0.25 * wholes[1], rel=1e-12)
 
 
 def test_exact_ages(tmp_path):

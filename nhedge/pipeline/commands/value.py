@@ -24,6 +24,7 @@ from nhedge.spec import Spec
 from nhedge.store import formats
 from nhedge.store.folder import Folder
 from nhedge.value.analytic import central
+from nhedge.value.analytic.by_year import cash_flows_by_year
 
 NO_CENTRAL = (
     "is a scenario file, which has no central projection of its own and so no best estimate."
@@ -103,7 +104,7 @@ def _policies(
 def _cash_flows(inputs: Inputs, scenarios: dict[str, Scenarios]) -> Iterator[Row]:
     for name, instrument in inputs.books.items():
         for generator, own in scenarios.items():
-            flows, values = (central.by_year(own, instrument.book, d) for d in (False, True))
+            flows, values = (cash_flows_by_year(own, instrument.book, d) for d in (False, True))
             net, present = (np.sum(list(each.values()), axis=0) for each in (flows, values))
             for y in range(np.flatnonzero(np.any(list(flows.values()), axis=0)).max(initial=0) + 1):
                 yield {

@@ -26,8 +26,11 @@ def book_totals(
         "two_lives": rows * book.points.two_lives,
         "arrears": rows * contracts.arrears,
     }
-    sums = {"weight": book.by_point(np.ones(1))}
-    sums |= {name: book.totals.get(name, 0 * rows) for name in ("amount", "premium")}
+    sizes = {"weight": np.ones(1), "premium": np.zeros(1), **book.sizes}
+    sums = {
+        name: book.by_point(sizes[name], book.share_of_piece)
+        for name in ("weight", "amount", "premium")
+    }
     kinds = contracts.product * len(populations) + lives.population
     for kind in np.unique(kinds):
         own, (product, population) = kinds == kind, divmod(kind, len(populations))

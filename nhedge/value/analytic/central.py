@@ -5,7 +5,8 @@ import numpy as np
 from nhedge.arrays import Floats, Ints
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.spec.sections import OLDEST
-from nhedge.value.cash_flows.batches import batches, policy_values, unit_values
+from nhedge.value.cash_flows.already_paid import part_year_total, part_year_values
+from nhedge.value.cash_flows.batches import policy_values, unit_values
 from nhedge.value.cash_flows.flows import HEADINGS, KINDS
 from nhedge.value.cash_flows.weights import Weights
 from nhedge.value.instruments.instrument import Instrument
@@ -73,40 +74,14 @@ def best_estimate(scenarios: Scenarios, instrument: Instrument) -> float:
     if book.simulated.exact:
         return value_of_weights(scenarios, instrument.weights)
     units = unit_values(book, central_survival(scenarios, book))
-    return float(sum(book.totals[KINDS[kind].size] @ values for kind, values in units.items()))
+    blend = sum(book.totals[KINDS[kind].size] @ values for kind, values in units.items())
+    return float(blend) + part_year_total(book)
 
 
 def by_policy(scenarios: Scenarios, book: Book) -> dict[str, Floats]:
     """Each policy's best estimate under each of HEADINGS. Premiums are negative."""
     found = {heading: np.zeros(len(book.weight)) for heading in HEADINGS}
     units = unit_values(book, central_survival(scenarios, book))
-    for kind, values in policy_values(book, units).items():
+    for kind, values in (*policy_values(book, units).items(), *part_year_values(book).items()):
         found[KINDS[kind].heading] += values
-    return found
-
-
-def _undiscounted(years: Floats, fractions: Floats) -> Floats:
-    return np.ones((len(years), len(fractions)))
-
-
-def by_year(scenarios: Scenarios, book: Book, discounted: bool) -> dict[str, Floats]:
-    """The book's expected cash flows in each year from today, under each of HEADINGS."""
-    years = max(book.basis.limiting_age, int(book.contracts.guaranteed_to.max()))
-    found = {heading: np.zeros(years) for heading in HEADINGS}
-    survival = central_survival(scenarios, book)
-    for batch in batches(book):
-        flows = batch.flows(None if discounted else _undiscounted)
-        curves = batch.survival(survival, flows.years)
-        for status, alive in zip(batch.statuses, curves, strict=True):
-            row = status.flow_row
-            in_force, start = flows.in_force[row], flows.start[row]
-            for kind, flow in flows.kinds.items():
-                total = found[KINDS[kind].heading]
-                size = book.totals[KINDS[kind].size][batch.rows] * status.share(kind)
-                due = flow.opening[row] * alive[:, :-1] + flow.closing[row] * alive[:, 1:]
-                total[: flows.years] += size @ (due * in_force[:, :-1])
-                if flow.guaranteed is not None:
-                    started = (in_force * alive)[np.arange(len(start)), start]
-                    certain = (size * started) @ flow.guaranteed[row]
-                    total[: len(certain)] += certain
     return found

@@ -48,6 +48,8 @@ class Flow:
     closing: Floats
     # Paid alive or not, to a life that reached the contract's start. It may have more years.
     guaranteed: Floats | None = None
+    # For what is paid by instalments: the whole year's, before any discounting, deaths or lapses.
+    yearly: Floats | None = None
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,8 @@ def flows_of(contracts: Contracts, lifetime: Ints, assumed: Assumptions) -> Flow
 
     kinds = {"benefits": _benefits(contracts, lifetime, year, assumed)}
     for kind, yearly in _due_on_premium_dates(contracts, end, count, assumed).items():
-        kinds[kind] = Flow(yearly * year.instalments_opening, yearly * year.instalments_closing)
+        opening, closing = yearly * year.instalments_opening, yearly * year.instalments_closing
+        kinds[kind] = Flow(opening, closing, yearly=yearly)
 
     # Nobody lapses at maturity, nor on the day that an annuity starts.
     last_lapse = np.where(contracts.pays("while_alive")[:, None], contracts.start[:, None], end)
@@ -92,12 +93,12 @@ def _powers(bases: Floats, count: int) -> Floats:
 
 
 def _amounts(contracts: Contracts, count: int) -> Floats:
-    """The cover or the year's payments [contract, y], which are 1 at the start and 0 before."""
+    """The cover or the year's payments [contract, y], for 1 today or at the start; 0 before."""
     since_start = np.arange(count) - contracts.start[:, None]
     amounts = (since_start >= 0).astype(float)
     if contracts.escalation.any():
-        growth = _powers(1 + contracts.escalation, count)
-        amounts *= np.take_along_axis(growth, np.maximum(since_start, 0), axis=1)
+        rises = np.maximum(since_start, 0) + contracts.escalates_today[:, None]
+        amounts *= np.take_along_axis(_powers(1 + contracts.escalation, count + 1), rises, axis=1)
     if len(loans := np.flatnonzero(contracts.loan_rate != NO_LOAN)):
         # The balance of a loan repaid by level instalments, at each year's start.
         term = np.maximum(contracts.end - contracts.start, 1)[loans, None]
@@ -134,8 +135,9 @@ def _benefits(contracts: Contracts, lifetime: Ints, year: WithinYear, assumed: A
     opening[:, 0] += maturity * (end == 0) * discount(np.zeros((1, 1)), np.zeros(1))[0, 0]
 
     # While alive, after any guarantee.
-    annuity, guaranteed = contracts.pays("while_alive"), None
+    annuity, guaranteed, yearly = contracts.pays("while_alive"), None, None
     if annuity.any():
+        yearly = running_amounts * annuity[:, None]
         certain = np.arange(amounts.shape[1]) < contracts.guaranteed_to[:, None]
         instalments = _annuity_instalments(contracts, discount, amounts.shape[1])
         on_opening, on_closing = instalments * annuity[:, None]
@@ -144,7 +146,7 @@ def _benefits(contracts: Contracts, lifetime: Ints, year: WithinYear, assumed: A
         if (contracts.guaranteed_to > contracts.start).any():
             starts_in_time = (contracts.start < lifetime)[:, None]
             guaranteed = amounts * certain * (on_opening + on_closing) * starts_in_time
-    return Flow(opening, closing, guaranteed)
+    return Flow(opening, closing, guaranteed, yearly)
 
 
 def _annuity_instalments(contracts: Contracts, discount: Discount, count: int) -> Floats:

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
+from nhedge.value.cash_flows.already_paid import part_year_total
 from nhedge.value.cash_flows.batches import Batch, batches
 from nhedge.value.cash_flows.flows import KINDS, Flows
 from nhedge.value.distinct import distinct_rows
@@ -75,6 +76,7 @@ def weigh(book: Book, by_payment_year: bool = False) -> Weights:
                 total = joint.setdefault(pair, np.zeros((both.shape[1], *shape)))
                 total[..., :width] += np.tensordot(both, by_status[2][rows], (0, 0))
 
+    single[0, lags == 0, 0] += part_year_total(book)  # on S[0], which is 1
     pairs = [
         np.mgrid[simulated.rows_of(one), simulated.rows_of(other)].reshape(2, -1).T
         for one, other in joint

@@ -8,6 +8,7 @@ from nhedge.arrays import Floats, Ints, given, or_else, pick, summed_by
 from nhedge.data.curves.interest import Interest
 from nhedge.data.policies.columns import Policies
 from nhedge.data.tables.mortality_table import MortalityTable
+from nhedge.value.policies.anniversaries import Anniversaries
 from nhedge.value.policies.model_points import SIZES, Contracts, Lives, ModelPoints, group_policies
 from nhedge.value.policies.ratings import SimulatedLives, simulated_lives
 from nhedge.value.policies.rules import check_policies
@@ -47,17 +48,29 @@ class Book:
     policy_of_piece: slice | Ints  # a slice if every policy is one piece
     share_of_piece: Floats  # of its policy
     point_of_piece: Ints
+    anniversaries: Anniversaries | None  # None if no policy is between two
 
-    def by_point(self, by_policy: Floats) -> Floats:
-        """A figure's sum over the policies of each model point, times their weights."""
-        by_piece = pick(self.weight * by_policy, self.policy_of_piece) * self.share_of_piece
+    def by_point(self, by_policy: Floats, share: Floats | None = None) -> Floats:
+        """A figure's sum over the policies of each model point, times their weights.
+
+        Each piece counts for `share` of its policy; by default, for its share in force.
+        """
+        share = self.share_in_force if share is None else share
+        by_piece = pick(self.weight * by_policy, self.policy_of_piece) * share
         return summed_by(self.point_of_piece, by_piece)
 
     def by_policy(self, by_point: Floats) -> Floats:
         """Each policy's blend of a figure of its model points."""
         if isinstance(self.policy_of_piece, slice):
             return by_point[self.point_of_piece]
-        return summed_by(self.policy_of_piece, by_point[self.point_of_piece] * self.share_of_piece)
+        return summed_by(self.policy_of_piece, by_point[self.point_of_piece] * self.share_in_force)
+
+    @cached_property
+    def share_in_force(self) -> Floats:
+        """Each piece's share of its policy, less any lapses that come before the piece starts."""
+        if self.anniversaries is None:
+            return self.share_of_piece
+        return self.share_of_piece * (1 - self.anniversaries.lapsing)
 
     @cached_property
     def totals(self) -> dict[str, Floats]:
@@ -90,4 +103,5 @@ def compile_book(policies: Policies, basis: Basis) -> Book:
         policy_of_piece=found.pieces.policy,
         share_of_piece=found.pieces.share,
         point_of_piece=found.point_of_piece,
+        anniversaries=found.anniversaries,
     )

@@ -13,6 +13,7 @@ from nhedge.arrays import Bools, Floats, Ints, given, integers, or_else, pick
 from nhedge.data.policies.columns import Policies
 from nhedge.spec.policy_cells import CLAIMS, JOINT, TIMINGS
 from nhedge.value.distinct import Columns
+from nhedge.value.policies.anniversaries import Anniversaries, anniversaries
 from nhedge.value.policies.part_years import Pieces, whole_year_pieces
 from nhedge.value.policies.products import has
 from nhedge.value.policies.timeline import Timeline
@@ -41,6 +42,7 @@ class Contracts(Columns):
     arrears: Bools
     immediate: Bools
     escalation: Floats
+    escalates_today: Bools  # as the later pieces of a policy between two anniversaries do
     loan_rate: Floats
     lapse: Floats
     lapse_pattern: Ints
@@ -88,6 +90,7 @@ class Grouping:
     points: ModelPoints
     pieces: Pieces
     point_of_piece: Ints
+    anniversaries: Anniversaries | None
 
 
 def group_policies(policies: Policies, when: Timeline, select_years: Sequence[int]) -> Grouping:
@@ -116,6 +119,11 @@ def group_policies(policies: Policies, when: Timeline, select_years: Sequence[in
             population, pieces.years[f"{prefix}age"], duration, column(f"{prefix}rating", 1)
         )
 
+    between = anniversaries(policies, when, pieces)
+    escalates_today = np.broadcast_to(False, len(pieces.share))
+    if between and given(policies["escalation"]):
+        has_started = pick(when.start == 0, pieces.policy)
+        escalates_today = between.is_later & has_started & (column("escalation") != 0)
     longest = policies.patterns.shape[1]
     contracts, contract = Contracts(
         product=pick(when.product, pieces.policy),
@@ -126,6 +134,7 @@ def group_policies(policies: Policies, when: Timeline, select_years: Sequence[in
         arrears=column("timing") == TIMINGS.index("arrears"),
         immediate=column("claims") == CLAIMS.index("immediate"),
         escalation=column("escalation"),
+        escalates_today=escalates_today,
         loan_rate=column("loan_rate", NO_LOAN),
         lapse=column("lapse"),
         lapse_pattern=integers(column("lapse_pattern")),
@@ -149,4 +158,4 @@ def group_policies(policies: Policies, when: Timeline, select_years: Sequence[in
         joint = integers(column("joint", JOINT.index("reversionary"))) * two_lives
         reversion = column("reversion") * two_lives
     points, point = ModelPoints(two_lives, first, second, contract, joint, reversion).distinct()
-    return Grouping(contracts, lives, first_lives, points, pieces, point)
+    return Grouping(contracts, lives, first_lives, points, pieces, point, between)

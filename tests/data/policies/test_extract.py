@@ -59,7 +59,9 @@ def read(tmp_path, text, encoding="utf-8", **options):
 )
 def test_a_file_and_the_same_lines_compile_alike(tmp_path, text, encoding):
     found = read(tmp_path, text, encoding)
-    assert np.array_equal(found.books["b"].weights.single, inputs(tmp_path, LINES).books["b"].weights.single)
+    assert np.array_equal(
+        found.books["b"].weights.single, inputs(tmp_path, LINES).books["b"].weights.single
+    )
     assert not texts(found.notices)
 
 
@@ -199,7 +201,9 @@ def test_units_codes_and_filters(tmp_path):
         {"product": "annuity", "sex": "female", "age": 70, "amount": 600, "term": 5},
     ]
     found = read(tmp_path, CODED, **options)
-    assert np.array_equal(found.books["b"].weights.single, inputs(tmp_path, lines).books["b"].weights.single)
+    assert np.array_equal(
+        found.books["b"].weights.single, inputs(tmp_path, lines).books["b"].weights.single
+    )
     assert "Left out by where: 1 row with Status 'Dead'" in found.notes["b"]
 
 

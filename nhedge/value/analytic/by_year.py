@@ -1,0 +1,51 @@
+"""A book's expected cash flows in each year from today, on the central projection."""
+
+import numpy as np
+
+from nhedge.arrays import Floats
+from nhedge.simulate.scenarios import Scenarios
+from nhedge.value.analytic.central import central_survival
+from nhedge.value.cash_flows.already_paid import part_year_values, share_paid
+from nhedge.value.cash_flows.batches import batches
+from nhedge.value.cash_flows.flows import HEADINGS, KINDS
+from nhedge.value.policies.book import Book
+
+
+def _undiscounted(years: Floats, fractions: Floats) -> Floats:
+    return np.ones((len(years), len(fractions)))
+
+
+def cash_flows_by_year(scenarios: Scenarios, book: Book, discounted: bool) -> dict[str, Floats]:
+    """Under each of HEADINGS. Discounted, they add up to the best estimate."""
+    years = max(book.basis.limiting_age, int(book.contracts.guaranteed_to.max()))
+    found = {heading: np.zeros(years + 1) for heading in HEADINGS}
+    discount = book.basis.discount if discounted else _undiscounted
+    at_year_start = discount(np.arange(years, dtype=float)[:, None], np.zeros(1))[:, 0]
+    survival, paid_ahead = central_survival(scenarios, book), {}
+    for kind, values in part_year_values(book).items():
+        found[KINDS[kind].heading][0] += values.sum()
+        paid_ahead[kind] = book.by_point(book.sizes[KINDS[kind].size], share_paid(book, kind))
+
+    for batch in batches(book):
+        flows = batch.flows(discount)
+        curves = batch.survival(survival, flows.years)
+        for status, alive in zip(batch.statuses, curves, strict=True):
+            row = status.flow_row
+            in_force, start = flows.in_force[row], flows.start[row]
+            for kind, flow in flows.kinds.items():
+                total = found[KINDS[kind].heading]
+                size = book.totals[KINDS[kind].size][batch.rows] * status.share(kind)
+                due = flow.opening[row] * alive[:, :-1] + flow.closing[row] * alive[:, 1:]
+                total[: flows.years] += size @ (due * in_force[:, :-1])
+                if flow.guaranteed is not None:
+                    started = (in_force * alive)[np.arange(len(start)), start]
+                    certain = (size * started) @ flow.guaranteed[row]
+                    total[: len(certain)] += certain
+                if kind in paid_ahead and flow.yearly is not None:
+                    # As with this year's, a share of each later year's falls in the year before.
+                    yearly = flow.yearly[row] * (in_force * alive)[:, :-1]
+                    early = (paid_ahead[kind][batch.rows] * status.share(kind)) @ yearly
+                    early = (early * at_year_start[: flows.years])[1:]
+                    total[: len(early)] += early
+                    total[1 : len(early) + 1] -= early
+    return found
