@@ -12,6 +12,7 @@ from nhedge.version import __version__
 
 __all__ = [
     "Band",
+    "BestEstimates",
     "BookSize",
     "Capital",
     "Checksum",
@@ -25,6 +26,7 @@ __all__ = [
     "Period",
     "PortfolioResult",
     "Provenance",
+    "Regime",
     "Results",
     "RiskSplit",
     "Run",
@@ -35,12 +37,14 @@ __all__ = [
     "StaticHedge",
     "Tail",
     "__version__",
+    "best_estimates",
     "load",
     "run",
 ]
 
 if TYPE_CHECKING:
     from nhedge.api.runs import Run, load, run
+    from nhedge.api.values import BestEstimates, best_estimates
     from nhedge.evaluate.results import (
         Band,
         BookSize,
@@ -63,8 +67,16 @@ if TYPE_CHECKING:
     )
     from nhedge.files.contents import Checksum
     from nhedge.notices import Notice, Severity
+    from nhedge.spec.regimes import Regime
 else:
-    _HOMES = ("notices", "files.contents", "evaluate.results", "api.runs")
+    _HOMES = (
+        "notices",
+        "files.contents",
+        "spec.regimes",
+        "evaluate.results",
+        "api.runs",
+        "api.values",
+    )
 
     def __getattr__(name: str) -> object:
         for home in _HOMES if name in __all__ else ():

@@ -72,7 +72,7 @@ def value(spec: SpecPath, changes: Changes, printing: Printing, out: Out = None)
     from nhedge.report.tables.provenance import heading
 
     terminal, folder = printing.terminal(), out_folder(out, spec)
-    found = value_spec(changes.read(spec), folder, terminal)
+    found = value_spec(changes.read(spec), folder, terminal).results
     terminal.show(
         heading(found.name, found.provenance, simulated=False),
         [best_estimate_table(found.portfolios), life_expectancy_table(found.life_expectancy)],

@@ -32,11 +32,13 @@ NO_CENTRAL = (
 
 
 @dataclass(frozen=True)
-class BestEstimates:
+class ValueResults:
+    """These fields are those of value.json."""
+
     format: int
     name: str
     provenance: Provenance
-    portfolios: list[dict[str, Any]]
+    portfolios: list[dict[str, Any]]  # the rows of best_estimates.csv
     life_expectancy: list[LifeExpectancy]
     warnings: list[str]
     notices: list[Notice]
@@ -45,7 +47,27 @@ class BestEstimates:
         return json.dumps(asdict(self), indent=2, allow_nan=False)
 
 
-def value(spec: Spec, out: Path, listener: Listener) -> BestEstimates:
+@dataclass(frozen=True)
+class CentralValuation:
+    """The totals, and the means to work out the long tables, which are not kept."""
+
+    results: ValueResults
+    inputs: Inputs
+    scenarios: dict[str, Scenarios]
+
+    def policy_values(self) -> list[dict[str, Any]]:
+        """The columns of policy_values.csv, in a part for each portfolio and generator."""
+        with working_on(self.inputs.spec):
+            return list(_policies(self.inputs, self.scenarios, []))
+
+    def cash_flows(self) -> list[Row]:
+        """The rows of cash_flows.csv."""
+        with working_on(self.inputs.spec):
+            return list(_cash_flows(self.inputs, self.scenarios))
+
+
+def value(spec: Spec, out: Path | None, listener: Listener) -> CentralValuation:
+    """Value each portfolio on each central projection, writing files only if `out` is given."""
     with working_on(spec):
         files = [name for name, generator in spec.generators.items() if generator.file]
         if not spec.portfolios:
@@ -53,29 +75,35 @@ def value(spec: Spec, out: Path, listener: Listener) -> BestEstimates:
         if len(files) == len(spec.generators):
             raise InputError(f"this {NO_CENTRAL} Add a fitted model.", key=("generators", files[0]))
         check_policy_files(spec)
-        inputs, folder = read_inputs(spec, labelled=True), Folder(out, "value", warn=listener.warn)
+        inputs = read_inputs(spec, labelled=True)
+        folder = Folder(out, "value", warn=listener.warn) if out else None
         fitted = [name for name in spec.generators if name not in files]
         scenarios = Generators(folder, listener).scenarios(inputs, fitted)
         notices = inputs.notices + generator_notices(inputs, scenarios)
         notices += [Notice("no_best_estimate", f"Generator {name} {NO_CENTRAL}") for name in files]
-        found = BestEstimates(
-            formats.RESULTS,
-            spec.name,
-            provenance(inputs, scenarios),
-            [],
-            life_expectancies(scenarios),
-            texts(notices),
-            notices,
+        results = ValueResults(
+            format=formats.RESULTS,
+            name=spec.name,
+            provenance=provenance(inputs, scenarios),
+            portfolios=[],
+            life_expectancy=life_expectancies(scenarios),
+            warnings=texts(notices),
+            notices=notices,
         )
-        with folder.replacing("value") as stages:
-            stage = stages["value"]
-            write_columns(
-                stage / "policy_values.csv", _policies(inputs, scenarios, found.portfolios)
-            )
-            (stage / "best_estimates.csv").write_bytes(to_csv(found.portfolios))
-            (stage / "cash_flows.csv").write_bytes(to_csv(list(_cash_flows(inputs, scenarios))))
-            (stage / "value.json").write_text(found.to_json() + "\n", encoding="utf-8")
-    return found
+        # A large book is held one part at a time, so the totals are filled in as the parts pass.
+        parts = _policies(inputs, scenarios, results.portfolios)
+        if folder:
+            with folder.replacing("value") as stages:
+                stage = stages["value"]
+                write_columns(stage / "policy_values.csv", parts)
+                (stage / "best_estimates.csv").write_bytes(to_csv(results.portfolios))
+                cash_flows = list(_cash_flows(inputs, scenarios))
+                (stage / "cash_flows.csv").write_bytes(to_csv(cash_flows))
+                (stage / "value.json").write_text(results.to_json() + "\n", encoding="utf-8")
+        else:
+            for _ in parts:
+                pass
+    return CentralValuation(results, inputs, scenarios)
 
 
 def _policies(
