@@ -1,10 +1,11 @@
 """The types of a policy's fields: how each is written in the spec and in a file, and its limits."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag
+from pydantic import BeforeValidator, Discriminator, Field, PlainValidator, Tag, WithJsonSchema
 from pydantic.json_schema import JsonSchemaValue
 
 from nhedge.spec import values
@@ -17,6 +18,12 @@ ClaimsName = Literal["end_of_year", "immediate"]
 JointName = Literal["reversionary", "first_death", "second_death"]
 TIMINGS, CLAIMS, JOINT = map(get_args, (TimingName, ClaimsName, JointName))
 LONGEST = 150  # years
+MOST_SURRENDERED = 2  # times the amount, with its bonuses; but an annuity's is one year's payments
+SINGLE, PAID_UP = 0, -1  # in place of a number of premiums a year
+NOT_RECURRING = {
+    **dict.fromkeys(["single", "singlepremium", "sp"], SINGLE),
+    **dict.fromkeys(["paidup", "pup", "fullypaid", "fullypaidup", "reducedpaidup", "rpu"], PAID_UP),
+}
 EXTRA_MORTALITY = "looks like extra mortality, but a rating is the whole. For +50%, write 150%."
 
 
@@ -28,6 +35,11 @@ class Quantity:
     most: float
     least: float = 0.0
 
+    @property
+    def is_proportion(self) -> bool:
+        """Whether it may be written as a percentage."""
+        return self.unit in ("rate", "share")
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -37,7 +49,10 @@ class Choice:
     spellings: Mapping[str, str | int | None] = field(default_factory=dict)  # None: not given
 
     def number(self, meaning: str | int) -> float:
-        return self.names.index(meaning) if isinstance(meaning, str) else meaning
+        """How arrays hold one of the names, or one of the spellings of a number."""
+        if isinstance(meaning, int):
+            return meaning
+        return self.names.index(meaning) if self.names else int(self.spellings[meaning] or 0)
 
 
 @dataclass(frozen=True)
@@ -50,8 +65,11 @@ class Day:
 
 @dataclass(frozen=True, eq=False)
 class About:
-    """A column under one of `headings` must be readable. One under a `likely` heading may be
-    something else, so if it cannot be read as this field it is left unread, with a warning."""
+    """What a field means, how a file may head its column, and which policies it applies to.
+
+    A column under one of `headings` is always read. One under a `likely` heading is left unread,
+    with a warning, if its cells show that it is plainly something else.
+    """
 
     meaning: str
     headings: Sequence[str] = ()
@@ -61,7 +79,7 @@ class About:
     two_lives: bool = False  # it applies only where there is a second life
     nothing: float | None = 0.0  # the value that is the same as leaving the field out
     scalable: bool = False  # a file may hold it in other units
-    by_policy_year: bool = False
+    by_policy_year: bool = False  # the spec may give it as a list
 
     @property
     def products(self) -> tuple[str, ...]:
@@ -83,6 +101,18 @@ def _not_an_extra(value: Any) -> Any:
     return value
 
 
+def _premium_frequency(value: Any) -> int | str:
+    word = re.sub(r"[-_\s]|\.0+$", "", str(value).lower())
+    if word in NOT_RECURRING:
+        return "single" if NOT_RECURRING[word] == SINGLE else "paid_up"
+    if word not in FREQUENCIES:
+        raise ValueError(
+            f"{values.shown(value)} is not a frequency. "
+            "Give 1, 2, 4 or 12 premiums a year, single or paid_up."
+        )
+    return FREQUENCIES[word]
+
+
 def _list_or_value(value: Any) -> str:
     return "<list>" if isinstance(value, list | tuple) else "<value>"
 
@@ -100,7 +130,8 @@ _YEARS = Quantity("years", LONGEST)
 _TERM = Quantity("years", most=99_999)  # as whole life's may be written
 _MONEY = Quantity("money", values.LARGEST)
 _SHARE, _RATING = Quantity("share", most=1), Quantity("share", least=0.05, most=20)
-_LARGE_SHARE = Quantity("share", most=2)  # of a premium, or of an amount with its bonuses
+_OF_PREMIUM = Quantity("share", most=2)
+_OF_AMOUNT = Quantity("share", most=50)  # a deferred annuity is worth many years' payments
 _PRODUCTS = Choice(
     PRODUCT_NAMES,
     {spelling: name for name, product in PRODUCTS.items() for spelling in product.spellings},
@@ -128,6 +159,15 @@ WholeYears = Annotated[Annotated[values.Whole, Field(ge=0, le=LONGEST)] | None, 
 Rate = Annotated[values.Rate | None, Quantity("rate", MAX_BARE_RATE, -MAX_BARE_RATE)]
 Date = values.Date | None
 Frequency = Annotated[values.Frequency | None, Choice(spellings=FREQUENCIES)]
+PremiumFrequency = Annotated[
+    Annotated[
+        int | str,
+        PlainValidator(_premium_frequency),
+        WithJsonSchema({"type": ["integer", "string"]}),
+    ]
+    | None,
+    Choice(spellings={**FREQUENCIES, "paid_up": PAID_UP, **NOT_RECURRING}),
+]
 Population = Annotated[values.PopulationName | None, POPULATIONS]
 Sex = Annotated[values.Sex | None, Choice(SEX_NAMES, SEXES)]
 Product = Annotated[Annotated[ProductName, Word] | None, _PRODUCTS]
@@ -142,5 +182,8 @@ Timing = Annotated[Annotated[TimingName, Word] | None, _TIMINGS]
 Claims = Annotated[Annotated[ClaimsName, Word] | None, _CLAIMS]
 Joint = Annotated[Annotated[JointName, Word] | None, _JOINT]
 Lapses = Annotated[_Varying[Annotated[values.Number, _within(_SHARE)]] | None, _SHARE]
-Shares = Annotated[_Varying[Annotated[values.Number, _within(_LARGE_SHARE)]] | None, _LARGE_SHARE]
+Commissions = Annotated[
+    _Varying[Annotated[values.Number, _within(_OF_PREMIUM)]] | None, _OF_PREMIUM
+]
+Surrenders = Annotated[_Varying[Annotated[values.Number, _within(_OF_AMOUNT)]] | None, _OF_AMOUNT]
 Costs = Annotated[_Varying[values.Money] | None, _MONEY]

@@ -13,8 +13,22 @@ from nhedge.spec.policy_cells import About, Choice, Day, Quantity
 from nhedge.spec.values import Section
 
 
+def _of_first(*words: str) -> list[str]:
+    lives = ("annuitant", "member", "insured", "policyholder")
+    return [f"{life} {word}" for life in lives for word in words]
+
+
 def _of_second(*words: str) -> list[str]:
-    lives = ("second", "second life", "spouse", "spouse's", "dependant", "dependent", "partner")
+    lives = (
+        "second",
+        "second life",
+        "spouse",
+        "spouse's",
+        "dependant",
+        "dependent",
+        "partner",
+        "joint",
+    )
     return [f"{life} {word}" for life in lives for word in words] + [f"{word} 2" for word in words]
 
 
@@ -50,6 +64,7 @@ class Terms(Section):
         About(
             "Date of birth, in place of age.",
             headings=["born", "dob", "date of birth", "birth date", "birthday"],
+            likely=_of_first("dob", "date of birth", "birth date"),
         ),
     ] = None
     amount: Annotated[
@@ -63,7 +78,7 @@ class Terms(Section):
                 *("annual pension", "pension amount", "annuity", "annual annuity"),
                 "annuity amount",
             ],
-            likely=["annual income"],
+            likely=["annual income", "amount of annuity"],
             required=True,
             scalable=True,
         ),
@@ -120,6 +135,7 @@ class Terms(Section):
                 *("cola", "indexation", "increase", "annual increase"),
             ],
             needs="pays_in_any_year",
+            scalable=True,
         ),
     ] = None
     guarantee: Annotated[
@@ -222,6 +238,7 @@ class Terms(Section):
             "Cover follows the balance of a repayment loan at this rate.",
             likely=["loan rate", "mortgage rate"],
             needs="term_cover",
+            scalable=True,
             nothing=None,
         ),
     ] = None
@@ -247,9 +264,10 @@ class Terms(Section):
         ),
     ] = None
     premium_frequency: Annotated[
-        cells.Frequency,
+        cells.PremiumFrequency,
         About(
-            "Premium dates a year.", likely=["premium frequency", "premium freq", "premium mode"]
+            "Premium dates a year; or single, or paid_up.",
+            likely=["premium frequency", "premium freq", "premium mode"],
         ),
     ] = None
     rating: Annotated[
@@ -318,12 +336,20 @@ class Terms(Section):
     ] = None
     lapse: Annotated[
         cells.Lapses,
-        About("The yearly rate of lapse.", likely=["lapse", "lapse rate"], by_policy_year=True),
+        About(
+            "The yearly rate of lapse.",
+            likely=["lapse", "lapse rate"],
+            scalable=True,
+            by_policy_year=True,
+        ),
     ] = None
     surrender_value: Annotated[
-        cells.Shares,
+        cells.Surrenders,
         About(
-            "Paid on lapse, as a share of amount.", likely=["surrender value"], by_policy_year=True
+            "Paid on lapse, as a share of amount.",
+            likely=["surrender value"],
+            scalable=True,
+            by_policy_year=True,
         ),
     ] = None
     expense: Annotated[
@@ -336,24 +362,23 @@ class Terms(Section):
         ),
     ] = None
     expense_inflation: Annotated[
-        cells.Rate, About("Its yearly growth.", likely=["expense inflation"])
+        cells.Rate, About("Its yearly growth.", likely=["expense inflation"], scalable=True)
     ] = None
     commission: Annotated[
-        cells.Shares,
+        cells.Commissions,
         About(
             "A share of each premium.",
             likely=["commission", "commission rate"],
+            scalable=True,
             by_policy_year=True,
         ),
     ] = None
 
     @model_validator(mode="after")
     def _a_date_or_years(self) -> Self:
-        for name, kind in CELLS.items():
-            if not isinstance(kind, Day) or kind.future:
-                continue
-            if getattr(self, name) is not None and getattr(self, kind.gives) is not None:
-                raise ValueError(f"give either {kind.gives} or {name}.")
+        for name, date_name in DATE_FOR.items():
+            if getattr(self, name) is not None and getattr(self, date_name) is not None:
+                raise ValueError(f"give either {name} or {date_name}.")
         return self
 
 
@@ -366,4 +391,8 @@ CELLS: dict[str, Quantity | Choice | Day] = {
 }
 FIELDS: dict[str, About] = {name: _declared(name, About) for name in Terms.model_fields}
 SCALABLE = tuple(name for name, about in FIELDS.items() if about.scalable)
-WORDED = tuple(name for name, kind in CELLS.items() if isinstance(kind, Choice))
+# The date that may stand in place of each of these fields.
+DATE_FOR = {
+    kind.gives: name for name, kind in CELLS.items() if isinstance(kind, Day) and kind.gives != name
+}
+FROM_ISSUE = ("original_term", "original_guarantee", "original_premium_term")

@@ -14,9 +14,9 @@ from pydantic import (
 )
 
 from nhedge.spec.policy_cells import Size
-from nhedge.spec.policy_fields import SCALABLE, WORDED, Terms
+from nhedge.spec.policy_fields import SCALABLE, Terms
 from nhedge.spec.products import ProductName
-from nhedge.spec.table_files import TableFile, Where, keys_among
+from nhedge.spec.table_files import Column, TableFile, Where, keys_among
 from nhedge.spec.values import (
     Factor,
     FilePath,
@@ -87,8 +87,8 @@ class PolicyFile(TableFile):
     """A portfolio with a row for each policy."""
 
     file: FilePath
-    columns: Annotated[dict[str, str | None], keys_among(*Terms.model_fields)] = Field(
-        {}, description="The heading of each field that nhedge does not recognise."
+    columns: Annotated[dict[str, Column | None], keys_among(*Terms.model_fields)] = Field(
+        {}, description="The heading or letter of each column that nhedge does not recognise."
     )
     defaults: Terms = Field(
         default_factory=Terms, description="For absent columns and empty cells."
@@ -96,12 +96,15 @@ class PolicyFile(TableFile):
     multiply: Annotated[dict[str, Factor], keys_among(*SCALABLE)] = Field(
         {}, description="A factor for a column in other units, as {amount: 12, term: 1/12}."
     )
-    codes: Annotated[dict[str, dict[str, str]], keys_among(*WORDED)] = Field(
-        {}, description="What the file's own codes mean, as {product: {WOL: whole_life}}."
+    codes: Annotated[dict[str, dict[str, str | None]], keys_among(*Terms.model_fields)] = Field(
+        {}, description="What the file's own codes mean, as {escalation: {RPI: 3%}}."
     )
     where: Where = Field({}, description="Use only rows with these values, as {Status: In force}.")
-    ignore: Annotated[tuple[str, ...], OneOrMore] | None = Field(
-        None, description="Headings of the columns that are left unread on purpose."
+    ignore: Annotated[tuple[Column, ...], OneOrMore] | None = Field(
+        None, description="The columns that are left unread on purpose."
+    )
+    not_in_force: Annotated[Literal["error", "skip"], Word] = Field(
+        "error", description="What becomes of policies that have ended, or have not yet begun."
     )
     populations: Annotated[tuple[PopulationName, ...], OneOrMore, NoRepeats] | None = Field(
         None, description="The populations that a policy's sex chooses among."

@@ -1,173 +1,251 @@
 """A policy file's cells as numbers, each column as its field is declared."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from nhedge.arrays import Bools, Floats
+from nhedge.data.policies.advice import MOST_SHOWN, codes_key, columns_key
+from nhedge.data.policies.codes import NOT_GIVEN, Vocabulary, decode
 from nhedge.data.policies.columns import NO_VALUATION_DATE, Setting
+from nhedge.data.policies.conventions import (
+    TwoReadings,
+    date_order,
+    enough_witnesses,
+    numbers_by_column,
+)
 from nhedge.data.policies.faults import Faults
 from nhedge.errors import InputError, listed, quoted, suggest
-from nhedge.files.columns import Numbers, distinct, read_numbers, translate
+from nhedge.files.columns import Numbers, distinct, matching
 from nhedge.files.dates import ORDERS, readings
-from nhedge.files.headings import as_fractions
-from nhedge.files.table import Table, plain
-from nhedge.spec.policy_cells import EXTRA_MORTALITY, SEX_NAMES, Choice, Day, Quantity
-from nhedge.spec.policy_fields import CELLS
+from nhedge.files.headings import says_percent
+from nhedge.files.table import Table
+from nhedge.spec.policy_cells import EXTRA_MORTALITY, Choice, Day, Quantity
+from nhedge.spec.policy_fields import CELLS, DATE_FOR
 from nhedge.spec.portfolios import PolicyFile
+from nhedge.spec.values import MAX_BARE_RATE
 
-_NOT_GIVEN = ("", "-", "–", "n/a", "na", "none", "null", "life", "level", "nil")
-_SMALLER_THAN_ANY_PERCENT = {"reversion": 1, "rating": 4.99, "second_rating": 4.99}
-_AHEAD = 80  # an end date's two-digit year is at most this many years on
+# Even under "Reversion %", a column of 0.5 and 1 is no half a percent.
+_LARGEST_FRACTION = {"reversion": 1, "rating": 4.99, "second_rating": 4.99}
+_ZERO_IS_NONE = ("second_age", "second_rating")  # as extracts write that there is no second life
+_NEGATIVE_IF_NOT_IN_FORCE = ("duration", "term")
+_YEARS_AHEAD = {"end_date": 80, "issue_date": 10}  # the furthest that a two-digit year can reach
+_PERCENT = 0.01
+
+
+def read_cells(
+    table: Table, found: Mapping[str, int], portfolio: PolicyFile, setting: Setting, faults: Faults
+) -> dict[str, Floats]:
+    """Each found field's values [row], with NaN for an empty cell. Bad cells go to `faults`.
+
+    Words become their numbers in Choice, and dates become years, as Setting.years gives them.
+    """
+    coded = {
+        name: decode(table.columns[found[name]], name, codes, setting)
+        for name, codes in portfolio.codes.items()
+        if name in found and codes and not isinstance(CELLS[name], Choice)
+    }
+    for name, (rows, _) in coded.items():
+        emptied = pc.if_else(pa.array(rows), "", table.columns[found[name]])
+        table = table.with_column(found[name], emptied)
+    reader = _Reader(table, found, portfolio, setting, faults)
+    values = reader.words() | reader.quantities() | reader.dates()
+    for name, (rows, meanings) in coded.items():
+        values[name] = np.where(rows, meanings, values[name])
+    return values
 
 
 @dataclass(frozen=True)
-class CellReader:
+class _Reader:
     table: Table
+    found: Mapping[str, int]
     portfolio: PolicyFile
     setting: Setting
     faults: Faults
 
-    def numbers(self, found: Mapping[str, int], decimal: str | None) -> dict[int, Numbers]:
+    def _cell(self, name: str, row: int) -> str:
+        return self.table.cell(self.found[name], row)
+
+    def _texts(self, name: str, rows: Bools) -> list[str]:
+        """The first few different cells among these rows."""
+        cells = self.table.columns[self.found[name]].filter(pa.array(rows))
+        return cells.unique()[: MOST_SHOWN + 1].to_pylist()
+
+    def _blame(self, rows: Bools, name: str, complaint: str) -> None:
+        self.faults.add(rows, name, lambda row: f"{quoted(self._cell(name, row))} {complaint}")
+
+    def _blame_unreadable(self, rows: Bools, name: str, complaint: str) -> None:
+        """A cell that is no number or no date may be a code, or belong to another field."""
+
+        def message(row: int) -> str:
+            cell = self._cell(name, row)
+            if name in DATE_FOR and readings(cell, date.max):
+                key = columns_key(DATE_FOR[name], self.table, self.found[name])
+                return f"{quoted(cell)} is a date. For a column of dates, use {key} instead."
+            key = codes_key(name, self._texts(name, rows))
+            return f"{quoted(cell)} {complaint}, or say what it means with {key}."
+
+        self.faults.add(rows, name, message)
+
+    def words(self) -> dict[str, Floats]:
+        return {name: self._words(name) for name in self.found if isinstance(CELLS[name], Choice)}
+
+    def _words(self, name: str) -> Floats:
+        words = Vocabulary(name, self.setting.choice(name), self.portfolio.codes.get(name, {}))
+        texts, which = distinct(self.table.columns[self.found[name]])
+        unknown = [text for text in texts if text not in words]
+
+        def complaint(row: int) -> str:
+            cell = self._cell(name, row)
+            others = [text for text in unknown if text != cell]
+            also = f", nor is {listed(map(quoted, others))}" if others else ""
+            return (
+                f"{quoted(cell)} is not a {name} that nhedge knows{also}. "
+                f"{suggest(cell, words.suggested)} "
+                f"To translate a code, add {codes_key(name, [cell, *others])}."
+            )
+
+        if unknown:
+            self.faults.add(np.array([text not in words for text in texts])[which], name, complaint)
+        return np.array([words.number(text) for text in texts], dtype=float)[which]
+
+    def quantities(self) -> dict[str, Floats]:
         """Read together, so that one column can show another's decimal mark."""
-        kinds = {c: kind for name, c in found.items() if isinstance(kind := CELLS[name], Quantity)}
-        money = [column for column, kind in kinds.items() if kind.unit == "money"]
-        read = read_numbers(self.table, kinds, decimal=decimal, money=money, missing=_NOT_GIVEN)
+        kinds = {name: kind for name in self.found if isinstance(kind := CELLS[name], Quantity)}
+        read = numbers_by_column(
+            self.table,
+            [self.found[name] for name in kinds],
+            [self.found[name] for name, kind in kinds.items() if kind.unit == "money"],
+            self.portfolio.decimal,
+            NOT_GIVEN,
+        )
         if len(currencies := set().union(*(numbers.currencies for numbers in read.values()))) > 1:
             raise InputError(
                 f"the amounts mix currencies: {listed(sorted(currencies))}. Convert them to one.",
                 self.table.name,
             )
-        return read
+        return {n: self._quantity(n, kind, read[self.found[n]]) for n, kind in kinds.items()}
 
-    def read(self, name: str, column: int, numbers: Mapping[int, Numbers]) -> Floats:
-        kind = CELLS[name]
-        if isinstance(kind, Quantity):
-            return self._quantity(name, column, kind, numbers[column])
-        return (
-            self._dates(name, column, kind) if isinstance(kind, Day) else self._words(name, column)
-        )
-
-    def _blame(self, rows: Bools, name: str, column: int, complaint: str) -> None:
-        self.faults.add(
-            rows, name, lambda row: f"{quoted(self.table.cell(column, row))} {complaint}"
-        )
-
-    def _quantity(self, name: str, column: int, kind: Quantity, numbers: Numbers) -> Floats:
+    def _quantity(self, name: str, kind: Quantity, numbers: Numbers) -> Floats:
+        self._blame_unreadable(numbers.unreadable, name, "is not a number. Correct it")
         values = numbers.values
-        if name in self.portfolio.multiply:  # rounded, so that 60 times 1/12 is 5
-            values = np.round(values * self.portfolio.multiply[name], 9)
-        elif kind.unit in ("rate", "share") and not _plainly_fractions(name, numbers):
-            values = as_fractions(self.table, column, numbers)
-        for bad, complaint in self._complaints(name, column, kind, numbers, values):
-            self._blame(bad, name, column, complaint)
+        if factor := self.portfolio.multiply.get(name):
+            scaled = np.round(values * factor, 9)  # so that 60 times 1/12 is 5
+            values = np.where(numbers.percent & (factor == _PERCENT), values, scaled)
+        elif kind.is_proportion and says_percent(self.table.header[self.found[name]]):
+            values = self._under_percent_heading(name, numbers)
+        if name in _ZERO_IS_NONE:
+            values = np.where(values == 0, np.nan, values)
+        if name not in _NEGATIVE_IF_NOT_IN_FORCE and kind.unit != "rate":
+            self._blame(values < 0, name, "is negative. Correct it.")
+        complaints = self._about_proportions if kind.is_proportion else self._about_sizes
+        for rows, complaint in complaints(name, kind, numbers, values):
+            self._blame(rows, name, complaint)
         return values
 
-    def _complaints(
-        self, name: str, column: int, kind: Quantity, numbers: Numbers, values: Floats
+    def _under_percent_heading(self, name: str, numbers: Numbers) -> Floats:
+        """Under "Rate (%)", 3.5 is 3.5%, unless the numbers are so small as to be fractions."""
+        column = self.found[name]
+        heading = quoted(self.table.header[column])
+        sizes = np.where(numbers.percent, np.nan, np.abs(numbers.values))
+        largest_fraction = _LARGEST_FRACTION.get(name, MAX_BARE_RATE)
+        small, large = (sizes > 0) & (sizes <= largest_fraction), sizes > largest_fraction
+        if name in _LARGEST_FRACTION:
+            if small.any() and large.any():
+                odd, usual = sorted((small, large), key=np.count_nonzero)
+                example = quoted(self._cell(name, int(np.argmax(usual))))
+                remedy = "One is a fraction and one a percentage. Write % in the cell."
+                self._blame(odd, name, f"is unlike {example} in the same column. {remedy}")
+            return np.where(large, numbers.values / 100, numbers.values)
+        if small.any() and not enough_witnesses(int(large.sum()), int(small.sum()), customary=True):
+            row = int(np.argmax(small))
+            size = sizes[row]
+            raise InputError(
+                f"{heading} says percent, but {size:g} looks like a fraction. If it is "
+                f"{100 * size:g}%, add multiply: {{{name}: 1}}; if it is {size:g}%, add "
+                f"multiply: {{{name}: 1/100}}.",
+                self.table.place(row),
+            )
+        return np.where(numbers.percent, numbers.values, numbers.values / 100)
+
+    def _about_proportions(
+        self, name: str, kind: Quantity, numbers: Numbers, values: Floats
     ) -> Iterator[tuple[Bools, str]]:
-        yield numbers.unreadable, "is not a number. Correct it."
+        """What can be wrong with a rate or a share, and in which rows."""
+        in_percent = f"For a column of percentages, add multiply: {{{name}: 1/100}}."
         if kind.unit == "rate":
-            yield np.abs(values) > kind.most, "is too large. For 3% a year, write 3% or 0.03."
+            remedy = f"For 3% a year, write 3% or 0.03. {in_percent}"
+            yield np.abs(values) > kind.most, f"is too large. {remedy}"
             return
-        yield values < 0, "is negative. Correct it."
-        if kind.unit == "share":
-            limits = f"{kind.least:.0%} to {kind.most:.0%}"
-            outside = (values < kind.least) | (values > kind.most)
-            of = " of the amount" if name == "surrender_value" else ""
-            yield outside, f"is not from {limits}{of}. For a half, write 50% or 0.5."
-            if name.endswith("rating"):
-                extra = translate(self.table.columns[column], lambda text: text[:1] == "+") > 0
-                yield extra, EXTRA_MORTALITY
-            if name == "lapse":
-                yield (values == 1) & ~numbers.percent, "may be a flag. For a rate, write 100%."
-            return
-        yield values > kind.most, "is too large. Correct it."
+        if name.endswith("rating"):
+            signed = pc.starts_with(self.table.columns[self.found[name]], "+")
+            yield signed.to_numpy(zero_copy_only=False), EXTRA_MORTALITY
+        limits = f"is not from {kind.least:.0%} to {kind.most:.0%}"
+        limits += " of the amount" if name == "surrender_value" else ""
+        yield values < kind.least, f"{limits}. For a half, write 50% or 0.5."
+        yield values > kind.most, f"{limits}. For a half, write 50% or 0.5. {in_percent}"
+        if name == "lapse" and name not in self.portfolio.multiply:
+            flag = (numbers.values == 1) & (values == 1) & ~numbers.percent
+            yield flag, "may be a flag. For a rate, write 100%."
+
+    def _about_sizes(
+        self, name: str, kind: Quantity, numbers: Numbers, values: Floats
+    ) -> Iterator[tuple[Bools, str]]:
+        """What can be wrong with money, a count or a number of years, and in which rows."""
+        column = self.found[name]
+        in_months = f"For a column of months, add multiply: {{{name}: 1/12}}."
+        remedy = f"Correct it. {in_months}" if name == "duration" else "Correct it."
+        yield values > kind.most, f"is too large. {remedy}"
         if kind.unit != "count":
             yield numbers.percent, "is a percentage. Correct it."
         if kind.unit == "money" and (worded := np.isnan(values) & self.table.filled(column)).any():
-            worded &= translate(self.table.columns[column], lambda text: text not in "-–") > 0
-            yield worded, "could mean none or unknown. Give a figure, or 0."
+            worded &= ~numbers.unreadable
+            worded &= matching(self.table.columns[column], lambda text: text not in "-–")
+            key = codes_key(name, self._texts(name, worded))
+            yield worded, f"could mean none or unknown. Give a figure or 0, there or with {key}."
         if kind.unit == "whole years":
             yield values > np.floor(values), "is not in whole years. Round it."
         if kind.unit == "age" and self.setting.age_basis != "exact":
             remedy = "Round it, or set age_basis: exact."
             yield values > np.floor(values), f"is not in whole years. {remedy}"
 
-    def _words(self, name: str, column: int) -> Floats:
-        words, choices = vocabulary(self.setting.choice(name), self.portfolio, name)
-        texts, codes = distinct(self.table.columns[column])
-        keys = [t if t in words else plain(re.sub(r"(?<=\d)[.,]0+$", "", t)) for t in texts]
-        unknown = [bool(text) and key not in words for text, key in zip(texts, keys, strict=True)]
-
-        def complaint(row: int) -> str:
-            cell = self.table.cell(column, row)
-            others = [quoted(t) for t, bad in zip(texts, unknown, strict=True) if bad and t != cell]
-            also = f", nor is {listed(others)}" if others else ""
-            return (
-                f"{quoted(cell)} is not a {name} that nhedge knows{also}. {suggest(cell, choices)} "
-                f"To translate a code, add codes: {{{name}: {{{cell[:20]}: ...}}}}."
-            )
-
-        self.faults.add(np.array(unknown)[codes], name, complaint)
-        return np.array([words.get(key) for key in keys], dtype=float)[codes]
-
-    def _dates(self, name: str, column: int, kind: Day) -> Floats:
-        """As years. Day and month are told apart by the column as a whole."""
-        today, table, order = self.setting.valuation_date, self.table, self.portfolio.date_order
-        if today is None:
-            raise InputError(NO_VALUATION_DATE)
-        latest = date(today.year + _AHEAD, 1, 1) if kind.future else today
-        texts, codes = distinct(table.columns[column])
-        dates = [readings(text, latest, table.epoch) for text in texts]
-        known = {
-            day: self.setting.years(kind, day) for day in {d for f in dates for d in f.values()}
-        }
-        years = {
-            o: np.array([known[d[o]] if o in d else np.nan for d in dates])[codes] for o in ORDERS
-        }
-        unread = {o: int(np.isnan(years[o]).sum()) for o in ORDERS}
-        if order is None and unread["dmy"] == unread["mdy"]:
-            differ = np.flatnonzero(np.abs(years["dmy"] - years["mdy"]) > 0)
-            if len(differ):
-                raise InputError(
-                    f"{quoted(table.cell(column, int(differ[0])))} could have its day or its month "
-                    "first, and the value depends on it. Add date_order: dmy or date_order: mdy.",
-                    table.place(int(differ[0])),
+    def dates(self) -> dict[str, Floats]:
+        """Read together, so that one column can show another's order of day and month."""
+        kinds = {name: kind for name in self.found if isinstance(kind := CELLS[name], Day)}
+        both_ways = {self.found[name]: self._both_ways(name, kind) for name, kind in kinds.items()}
+        values = {}
+        for name in kinds:
+            column = self.found[name]
+            order = self.portfolio.date_order or date_order(self.table, column, both_ways)
+            values[name] = years = both_ways[column].values[order]
+            if (unread := np.isnan(years) & self.table.filled(column)).any():
+                unread &= ~matching(self.table.columns[column], lambda t: t.lower() in NOT_GIVEN)
+                complaint = (
+                    "is not a date, or not in the order of the others. Write it as 1960-12-31"
                 )
-        chosen = years[order] if order else years[min(unread, key=unread.__getitem__)]
-        complaint = "is not a date, or not in the order of the others. Write it as 1960-12-31."
-        self._blame(np.isnan(chosen) & table.filled(column), name, column, complaint)
-        side = "before" if kind.future else "after"
-        self._blame(chosen < 0, name, column, f"is {side} the valuation date. Correct it.")
-        return chosen
+                self._blame_unreadable(unread, name, complaint)
+            if name not in _YEARS_AHEAD:
+                self._blame(years < 0, name, "is after the valuation date. Correct it.")
+        return values
 
-
-def _plainly_fractions(name: str, numbers: Numbers) -> bool:
-    """Even under "Reversion %", a column of 0.5 and 1 is no half a percent."""
-    largest = _SMALLER_THAN_ANY_PERCENT.get(name, -1)
-    return bool(np.nanmax(numbers.values, initial=0) <= largest)
-
-
-def vocabulary(
-    choice: Choice, portfolio: PolicyFile, name: str
-) -> tuple[dict[str, float | None], list[str]]:
-    """The number of each word that a cell may hold, and the words to suggest."""
-    meanings = {word: word for word in choice.names} | dict(choice.spellings)
-    if choice.names == SEX_NAMES:  # a row of "Total" or "All" is no life
-        meanings = {word: sex for word, sex in meanings.items() if sex != "total"}
-    numbers = {word: None if m is None else choice.number(m) for word, m in meanings.items()}
-    suggested = [word for word in choice.names if word in meanings] or list(meanings)
-    words = {plain(word): number for word, number in numbers.items()} | numbers
-    own = {}
-    for code, word in portfolio.codes.get(name, {}).items():
-        if plain(word) not in words:
-            raise InputError(
-                f"{quoted(word)} is not a {name}. {suggest(word, suggested)}",
-                key=("codes", name, code),
-            )
-        own[plain(code) or code] = words[plain(word)]
-    return words | own, suggested
+    def _both_ways(self, name: str, kind: Day) -> TwoReadings:
+        """A column of dates as years, with the day first and with the month first."""
+        if (today := self.setting.valuation_date) is None:
+            raise InputError(NO_VALUATION_DATE)
+        latest = date(today.year + _YEARS_AHEAD.get(name, 0), 12, 31)
+        texts, which = distinct(self.table.columns[self.found[name]])
+        days = [readings(text, latest, self.table.epoch) for text in texts]
+        years = {
+            day: self.setting.years(kind, day) for day in {d for f in days for d in f.values()}
+        }
+        day_first, month_first = (
+            np.array([years[own[order]] if order in own else np.nan for own in days])
+            for order in ORDERS
+        )
+        by_row = day_first[which]
+        alike = np.array_equal(day_first, month_first, equal_nan=True)
+        return TwoReadings({"dmy": by_row, "mdy": by_row if alike else month_first[which]})

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nhedge.arrays import Floats
+from nhedge.arrays import Bools, Floats, integers, is_constant, or_else
 from nhedge.data.policies.faults import Faults
 from nhedge.errors import InputError
 from nhedge.files.contents import Checksum
@@ -15,6 +15,7 @@ from nhedge.files.dates import age_on
 from nhedge.notices import Notice
 from nhedge.spec.policy_cells import POPULATIONS, Choice, Day
 from nhedge.spec.policy_fields import CELLS, FIELDS, Terms
+from nhedge.spec.products import PRODUCT_NAMES, products_with
 
 NO_VALUATION_DATE = "dates need a valuation date. Add one, as valuation_date: 2024-12-31."
 UNSTATED_AGE_BASIS = Notice(
@@ -56,12 +57,18 @@ class Setting:
         return age_on(today, day, self.age_basis == "nearest_birthday")
 
     def choice(self, field: str) -> Choice:
+        """The words that a field may hold, which for a population are the spec's names."""
         cells = CELLS[field]
         assert isinstance(cells, Choice)
         return Choice(tuple(self.sexes)) if cells is POPULATIONS else cells
 
     def encode(self, terms: Terms, product: str, patterns: "Patterns") -> dict[str, Any]:
-        """Each field that is given, as a number. Words become positions in their lists."""
+        """Each field that is given, as a number.
+
+        A word becomes its number in Choice. A date becomes years, in its own field and in the one
+        that it stands for. A list by policy year becomes 1, with its number among the `patterns`
+        in a field such as lapse_pattern.
+        """
         found = {}
         for name, kind in CELLS.items():
             value = getattr(terms, name)
@@ -70,7 +77,7 @@ class Setting:
             if value is None:
                 continue
             if isinstance(kind, Day):
-                found[kind.gives] = self.years(kind, value)
+                found[name] = found[kind.gives] = self.years(kind, value)
             elif isinstance(kind, Choice):
                 found[name] = self.choice(name).number(value)
             elif FIELDS[name].by_policy_year and isinstance(value, tuple):
@@ -87,24 +94,37 @@ class Patterns:
         self._numbers: dict[tuple[float, ...], int] = {(1.0,): 0}
 
     def number(self, values: tuple[float, ...]) -> int:
+        """The list's row in the table, to which it is added if it is new."""
         return self._numbers.setdefault(values, len(self._numbers))
 
     def table(self) -> Floats:
+        """[pattern, policy year], with each list's last entry repeated to the longest's end."""
         width = max(map(len, self._numbers))
         return np.array([np.pad(row, (0, width - len(row)), "edge") for row in self._numbers])
 
 
 @dataclass(frozen=True)
 class Policies:
-    """Columns by field, as Setting.encode gives them, with NaN where a policy has no value."""
+    """A portfolio, as `policies["age"]` and so on: an array [policy] for each field.
+
+    Values are as Setting.encode gives them, with NaN where a policy has none.
+    """
 
     columns: dict[str, Floats]
-    patterns: Floats
+    patterns: Floats  # [pattern, policy year]
     faults: Faults
-    labels: dict[str, Any]  # what tells the user which policy is which
+    labels: dict[str, Any]  # by policy: its "row" or line, and its "policy" number if it has one
     files: tuple[Checksum, ...] = ()
     notices: list[Notice] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # how a file was understood
 
     def __getitem__(self, name: str) -> Floats:
-        return self.columns.get(name, np.broadcast_to(np.nan, len(self.faults.bad)))
+        return self.columns.get(name, np.broadcast_to(np.nan, self.faults.count))
+
+    def has(self, feature: str) -> Bools:
+        """Whether each policy's product has this feature of Product."""
+        by_product = np.isin(PRODUCT_NAMES, products_with(feature))
+        product = integers(or_else(self["product"], 0))
+        if is_constant(product):
+            return np.broadcast_to(by_product[product[0]], product.shape)
+        return by_product[product]

@@ -1,86 +1,88 @@
-"""Policies from a CSV, TSV or xlsx extract."""
+"""Policies from a CSV, TSV, xlsx or Parquet extract."""
 
-from collections.abc import Callable
-from typing import TypeVar
+from dataclasses import replace
+from typing import Any
 
-from nhedge.data.policies.cells import vocabulary
+from nhedge.data.policies.advice import described
+from nhedge.data.policies.codes import check_codes
 from nhedge.data.policies.columns import Policies, Setting
 from nhedge.data.policies.doubts import doubts
-from nhedge.data.policies.faults import Faults
 from nhedge.data.policies.headings import SPELLINGS, Layout, check_headings, find_layout
-from nhedge.data.policies.reading import Extract, Reading
+from nhedge.data.policies.identifiers import is_identifier, repeated_policy_numbers
+from nhedge.data.policies.in_force import refuse_not_in_force, skip_not_in_force
+from nhedge.data.policies.other_columns import without_other_columns
+from nhedge.data.policies.populations import assign_populations
+from nhedge.data.policies.premiums import settle_premiums
+from nhedge.data.policies.reading import check_present, read_rows
 from nhedge.data.policies.rows import without_totals
-from nhedge.errors import InputError, Problem
+from nhedge.data.policies.second_lives import drop_absent_spouses
+from nhedge.data.policies.statuses import read_statuses
+from nhedge.data.policies.unread import unread_columns
+from nhedge.errors import quoted
 from nhedge.files.contents import read_file
 from nhedge.files.headings import Headings
 from nhedge.files.readers import read_table
 from nhedge.files.selection import select
 from nhedge.files.table import Table
-from nhedge.spec.policy_cells import Day
-from nhedge.spec.policy_fields import CELLS
 from nhedge.spec.portfolios import PolicyFile
 
-Compiled = TypeVar("Compiled")
+_WANTED = "headings such as age and amount; name them with columns"
 
 
-def from_file(
-    portfolio: PolicyFile, setting: Setting, compile: Callable[[Policies], Compiled]
-) -> tuple[Policies, Compiled]:
-    """`compile` checks the policies, and so takes part in deciding what a column can be."""
+def from_file(portfolio: PolicyFile, setting: Setting) -> Policies:
+    """A file's policies. Bad rows are in their `faults`, to be reported with those of the rules."""
     file = read_file(portfolio.file)
-    headings = Headings(SPELLINGS, portfolio.columns)
-    wanted = "headings such as age and amount; name them with columns"
-    table = read_table(file, headings.score, wanted, portfolio.sheet, portfolio.encoding)
-    for name in portfolio.codes:
-        vocabulary(setting.choice(name), portfolio, name)
-    layout = find_layout(table, portfolio)
-    check_headings(table, layout.found, portfolio)
+    score = Headings(SPELLINGS, portfolio.columns, portfolio.range).score
+    table = read_table(file, score, _WANTED, portfolio.sheet, portfolio.encoding, portfolio.range)
+    check_codes(portfolio.codes, setting)
+
+    # Which rows are policies, and which column is which field.
     notes: list[str] = []
     notices = list(table.notices)
-    table = without_totals(table, layout.found, portfolio.decimal, notes, notices)
+    layout = find_layout(table, portfolio)
+    defaults, exact = portfolio.defaults.model_fields_set, setting.age_basis == "exact"
+    table = without_totals(table, layout.found, portfolio.decimal, notes, notices, defaults, exact)
     table = select(table, portfolio.where, notes)
-    extract = Extract(table, portfolio, setting, file.checksum(), notes, notices)
+    layout, about_other_columns = without_other_columns(table, layout, portfolio, setting)
+    layout = layout.with_policy_term_settled(table, portfolio)
+    check_headings(table, layout, portfolio)
 
-    unreadable: dict[int, tuple[str, str]] = {}
-    first_error = None
-    while True:
-        attempt = Reading(extract, layout.settled(table, portfolio), layout.likely)
-        try:
-            policies = attempt.policies()
-            compiled = compile(policies)
-        except InputError as error:
-            first_error = first_error or error
-            if not layout.likely:
-                raise first_error from None
-            # If no likely column is blamed, one may still be the cause, as a duration can end a
-            # term.
-            blamed = _blamed(attempt.faults, layout)
-            blamed = blamed or dict.fromkeys(_suspects(layout), error.problems[0])
-            unreadable |= {layout.found[n]: (n, _why(p, table)) for n, p in blamed.items()}
-            layout = layout.without(blamed)
-        else:
-            policies.notices.extend(
-                doubts(table, attempt.found, unreadable, portfolio, policies, setting)
-            )
-            return policies, compiled
+    # What each row says.
+    policies = read_rows(table, layout, portfolio, setting)
+    policies.notices.extend(notices)
+    if portfolio.not_in_force == "skip":
+        policies, table = skip_not_in_force(policies, table)
+    else:
+        refuse_not_in_force(policies)
+    check_present(policies, table, layout)
+    drop_absent_spouses(policies, table)
+    statuses = read_statuses(policies, table, layout)
+    settle_premiums(policies, new_unless_dated=False)
+    assign_populations(policies, setting.sexes, portfolio.populations)
 
-
-def _blamed(faults: Faults, layout: Layout) -> dict[str, Problem]:
-    """The likely columns with a fault. A date answers for the years that it gives."""
-    found = {}
-    for name in sorted(layout.likely):
-        kind = CELLS[name]
-        stands_in = isinstance(kind, Day) and kind.gives not in layout.found
-        field = kind.gives if isinstance(kind, Day) and stands_in else name
-        if problem := faults.by_field.get(name) or faults.by_field.get(field):
-            found[name] = problem
-    return found
+    # What the user should know of it.
+    policies.notices.extend(doubts(table, layout, portfolio, policies, setting))
+    policies.notices.extend(repeated_policy_numbers(table, layout))
+    policies.notices.extend(about_other_columns)
+    policies.notices.extend(unread_columns(table, layout, portfolio, setting, statuses))
+    notes = [*_how_it_was_read(table, layout, portfolio, statuses), *notes]
+    return replace(policies, labels=_labels(table), files=(file.checksum(),), notes=notes)
 
 
-def _suspects(layout: Layout) -> frozenset[str]:
-    return layout.likely & {"duration", "issue_date"} or layout.likely
+def _labels(table: Table) -> dict[str, Any]:
+    labels: dict[str, Any] = {"row": table.rows}
+    if names := [column for column, heading in enumerate(table.header) if is_identifier(heading)]:
+        labels["policy"] = table.columns[names[0]]
+    return labels
 
 
-def _why(problem: Problem, table: Table) -> str:
-    where = problem.place.removeprefix(table.name).strip(", ").split(",")[0]
-    return f"in {where}, {problem.message}" if where else problem.message
+def _how_it_was_read(
+    table: Table, layout: Layout, portfolio: PolicyFile, statuses: list[int]
+) -> list[str]:
+    uses = {column: name for name, column in layout.found.items()}
+    uses |= dict.fromkeys(statuses, "whether premiums recur")
+    used = [f"{described(table, column)} as {use}" for column, use in uses.items()]
+    notes = [f"File: {table.name}", f"Used: {', '.join(used)}"]
+    if ignored := [quoted(h) for column, h in enumerate(table.header) if h and column not in uses]:
+        notes.append(f"Ignored: {', '.join(ignored)}")
+    return notes + [f"Multiplied: {name} by {by:g}" for name, by in portfolio.multiply.items()]

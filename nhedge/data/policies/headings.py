@@ -1,53 +1,73 @@
 """Which column of a policy file is which field, and which headings forbid reading it."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
+from nhedge.data.policies.advice import as_yaml, columns_key
 from nhedge.errors import InputError, Problem, listed, quoted
 from nhedge.files.columns import distinct
 from nhedge.files.headings import Headings, bare
 from nhedge.files.table import Table, plain
-from nhedge.spec.policy_fields import FIELDS, SCALABLE
+from nhedge.spec.policy_cells import Quantity
+from nhedge.spec.policy_fields import CELLS, FIELDS
 from nhedge.spec.portfolios import PolicyFile
 
 SPELLINGS = {name: (*about.headings, *about.likely) for name, about in FIELDS.items()}
 CURRENCIES = ("currency", "ccy")
-OTHER_UNITS = re.compile(
-    r"month|mth|quarter|week|000|thousand|million|[£$€]\s?[km]\b", re.IGNORECASE
-)
-_AGES = ("age", "born", "issue_age")
+_PERIODS_IN_A_YEAR = {"month|mth": 12, "quarter": 4, "week": 52}
+_MULTIPLES = {r"million|000\W?000|[£$€]\s?m\b": 1_000_000, r"000|thousand|[£$€]\s?k\b": 1000}
+OTHER_UNITS = re.compile("|".join([*_PERIODS_IN_A_YEAR, *_MULTIPLES]), re.IGNORECASE)
+_AGES = {"age", "born", "issue_age"}
 
 
 @dataclass(frozen=True)
 class Layout:
-    found: dict[str, int]  # each field's column
+    """What each column of a file is taken for. Columns are positions in the Table."""
+
+    found: dict[str, int]  # each field's column, from left to right
     likely: frozenset[str]  # the fields among them that may turn out to be something else
+    ignored: frozenset[int]  # the columns that the user lists under ignore
+    set_aside: frozenset[int] = frozenset()  # those that did turn out to be something else
+
+    def stated(self, portfolio: PolicyFile) -> set[str]:
+        """The fields that have a column or a default."""
+        return {*self.found, *portfolio.defaults.model_fields_set}
+
+    def spare(self, table: Table) -> list[int]:
+        """The columns that nothing has accounted for."""
+        taken = {*self.found.values(), *self.ignored, *self.set_aside}
+        return [column for column in range(len(table.header)) if column not in taken]
 
     def without(self, fields: Collection[str]) -> "Layout":
-        found = {name: column for name, column in self.found.items() if name not in fields}
-        return Layout(found, self.likely - set(fields))
+        """The same, with these fields' columns set aside."""
+        return Layout(
+            {name: column for name, column in self.found.items() if name not in fields},
+            self.likely - set(fields),
+            self.ignored,
+            self.set_aside | {self.found[name] for name in fields},
+        )
 
-    def settled(self, table: Table, portfolio: PolicyFile) -> dict[str, int]:
+    def with_policy_term_settled(self, table: Table, portfolio: PolicyFile) -> "Layout":
         """A "policy term" is the original one, where the file shows how much of it has gone."""
-        found = dict(self.found)
-        stated = {*found, *portfolio.defaults.model_fields_set}
+        stated = self.stated(portfolio)
         in_force = {"duration", "issue_date"} & stated or (
             "issue_age" in stated and {"age", "born"} & stated
         )
-        guessed = "term" in found and "term" not in portfolio.columns
-        policy_term = guessed and bare(table.header[found["term"]]) == "policyterm"
-        if policy_term and in_force and "original_term" not in found:
-            found["original_term"] = found.pop("term")
-        return dict(sorted(found.items(), key=lambda item: item[1]))
+        guessed = "term" in self.found and "term" not in portfolio.columns
+        policy_term = guessed and bare(table.header[self.found["term"]]) == "policyterm"
+        if not (policy_term and in_force) or "original_term" in self.found:
+            return self
+        found = {"original_term" if name == "term" else name: c for name, c in self.found.items()}
+        return replace(self, found=found)
 
 
 def find_layout(table: Table, portfolio: PolicyFile) -> Layout:
-    ignored = {plain(heading) for heading in portfolio.ignore or ()}
-    ignored -= {plain(heading) for heading in portfolio.columns.values() if heading}
-    header = ["" if plain(heading) in ignored else heading for heading in table.header]
-    sure = {name: about.headings for name, about in FIELDS.items()}
-    found = Headings(sure, portfolio.columns).locate(replace(table, header=header))
+    """By the user's `columns` and `ignore`, and then by each field's usual headings."""
+    ignored = _ignored(table, portfolio)
+    header = ["" if column in ignored else heading for column, heading in enumerate(table.header)]
+    sure = Headings({name: about.headings for name, about in FIELDS.items()}, portfolio.columns)
+    found = sure.locate(replace(table, header=header))
     likely = {plain(heading): name for name, about in FIELDS.items() for heading in about.likely}
     candidates: dict[str, list[int]] = {}
     for column, heading in enumerate(header):
@@ -55,52 +75,94 @@ def find_layout(table: Table, portfolio: PolicyFile) -> Layout:
         if name and column not in found.values() and name not in {*found, *portfolio.columns}:
             candidates.setdefault(name, []).append(column)
     only = {name: columns[0] for name, columns in candidates.items() if len(columns) == 1}
-    return Layout(found | only, frozenset(only))
+    # By giving a field codes or a factor, the user has said what its column is.
+    unconfirmed = set(only) - {*portfolio.codes, *portfolio.multiply}
+    found = dict(sorted((found | only).items(), key=lambda item: item[1]))
+    return Layout(found, frozenset(unconfirmed), ignored)
 
 
-def check_headings(table: Table, found: Mapping[str, int], portfolio: PolicyFile) -> None:
+def _ignored(table: Table, portfolio: PolicyFile) -> frozenset[int]:
+    """A heading that is named under `columns` too is read."""
+    entries = portfolio.ignore or ()
+    headings = {plain(entry) or entry for entry in entries if isinstance(entry, str)}
+    headings -= {plain(named) for named in portfolio.columns.values() if isinstance(named, str)}
+    by_letter = {e.number - table.first_column for e in entries if not isinstance(e, str)}
+    by_heading = {c for c, text in enumerate(table.header) if (plain(text) or text) in headings}
+    return frozenset(by_letter | by_heading)
+
+
+def check_headings(table: Table, layout: Layout, portfolio: PolicyFile) -> None:
     """Refuse missing columns, doubtful units and mixed currencies."""
-    problems = [*_missing(table, found, portfolio), *_in_other_units(table, found, portfolio)]
-    for mixed in mixed_columns(table, found, portfolio, CURRENCIES):
-        problems.append(f"{mixed}; list them all if the amounts are in one currency.")
+    problems = [*_missing(table, layout, portfolio), *_in_other_units(table, layout, portfolio)]
+    for column in layout.spare(table):
+        if plain(table.header[column]) in CURRENCIES and (
+            mixed := mixture(table, column, portfolio)
+        ):
+            problems.append(f"{mixed}; list them all if the amounts are in one currency.")
     if problems:
         raise InputError(Problem(problem, table.name) for problem in problems)
 
 
-def _missing(table: Table, found: Mapping[str, int], portfolio: PolicyFile) -> Iterator[str]:
-    stated = {*found, *portfolio.defaults.model_fields_set}
-    if stated & set(_AGES):
+def _missing(table: Table, layout: Layout, portfolio: PolicyFile) -> Iterator[str]:
+    stated = layout.stated(portfolio)
+    if stated & _AGES:
         stated.add("age")
+    births = [c for c in layout.spare(table) if re.search("birth|born|dob", plain(table.header[c]))]
     for name, about in FIELDS.items():
-        if about.required and name not in stated:
-            yield (
-                f"no column is the {name}, among {listed(filter(None, table.header), most=12)}. "
-                f"Name it with columns: {{{name}: HEADING}}, or give it under defaults."
+        if not about.required or name in stated:
+            continue
+        remedy = f"Name it with columns: {{{name}: HEADING}}, or give it under defaults."
+        if name == "age" and births:
+            remedy = f"For a date of birth, add {columns_key('born', table, births[0])}."
+        elif name == "age":
+            remedy = (
+                "Name it with columns: {age: HEADING}, or with born or issue_age in place of age."
             )
+        among = listed(filter(None, table.header), most=12)
+        yield f"no column is the {name}, among {among}. {remedy}"
 
 
-def _in_other_units(table: Table, found: Mapping[str, int], portfolio: PolicyFile) -> Iterator[str]:
-    for name in SCALABLE:
-        heading = table.header[found[name]] if name in found else ""
-        if name not in portfolio.multiply and OTHER_UNITS.search(heading):
+def factor_for(name: str, heading: str) -> str | None:
+    """What would convert a column to its field's units, if its heading mentions others."""
+    kind = CELLS[name]
+    if not FIELDS[name].scalable or not isinstance(kind, Quantity) or kind.is_proportion:
+        return None
+
+    def mentioned(units: dict[str, int]) -> int:
+        return next((n for unit, n in units.items() if re.search(unit, heading, re.IGNORECASE)), 1)
+
+    if not OTHER_UNITS.search(heading):
+        return None
+    periods, multiple = mentioned(_PERIODS_IN_A_YEAR), mentioned(_MULTIPLES)
+    return f"1/{periods}" if kind.unit.endswith("years") else str(periods * multiple)
+
+
+def _in_other_units(table: Table, layout: Layout, portfolio: PolicyFile) -> Iterator[str]:
+    for name, column in layout.found.items():
+        heading = table.header[column]
+        if name not in portfolio.multiply and (factor := factor_for(name, heading)):
             yield (
                 f"{quoted(heading)} is not in the units of {name}, "
                 "which are whole currency, a year's payments and years. "
-                f"Convert it with multiply: {{{name}: FACTOR}}, such as 12, 1000 or 1/12; "
+                f"Convert it with multiply: {{{name}: {factor}}}, or another factor; "
                 "or give 1 if it is right as it is."
             )
 
 
-def mixed_columns(
-    table: Table, found: Mapping[str, int], portfolio: PolicyFile, headings: Collection[str]
-) -> Iterator[str]:
-    """Unread columns with one of these headings that hold several values and select no rows."""
-    settled = set(map(plain, (*portfolio.where, *(portfolio.ignore or ()))))
-    for column, heading in enumerate(table.header):
-        if plain(heading) in set(headings) - settled and column not in found.values():
-            values = sorted({text.upper() for text in distinct(table.columns[column])[0]})
-            if len(values) > 1:
-                yield (
-                    f"{quoted(heading)} holds {listed(map(quoted, values), most=4)}, "
-                    f"and all count alike. Pick rows with where: {{{heading}: [VALUES]}}"
-                )
+def mixture(
+    table: Table, column: int, portfolio: PolicyFile, apart_from: Collection[str] = ()
+) -> str | None:
+    """A complaint if a column holds several values, and the user has not chosen among them.
+
+    Cells whose plain form is in `apart_from` are dealt with elsewhere.
+    """
+    heading = table.header[column]
+    if plain(heading) in map(plain, portfolio.where):
+        return None
+    values = sorted({text.upper() for text in distinct(table.columns[column])[0]})
+    if len([value for value in values if plain(value) not in apart_from]) < 2:
+        return None
+    return (
+        f"{quoted(heading)} holds {listed(map(quoted, values), most=4)}, "
+        f"and every row is counted. Pick rows with where: {{{as_yaml(heading)}: [VALUES]}}"
+    )

@@ -10,6 +10,7 @@ from nhedge.data.policies.columns import UNSTATED_AGE_BASIS, Patterns, Policies,
 from nhedge.data.policies.faults import Complaint, Faults
 from nhedge.data.policies.population_shares import population_shares
 from nhedge.data.policies.populations import assign_populations
+from nhedge.data.policies.premiums import settle_premiums
 from nhedge.errors import Gathered, InputError, Problem, under
 from nhedge.spec.portfolios import Line, PopulationShares
 from nhedge.spec.values import Span
@@ -18,6 +19,7 @@ MOST_SHOWN = 10  # lines with one fault
 
 
 def from_lines(lines: Sequence[Line], setting: Setting) -> Policies:
+    """A policy for each age of each line. Bad ones are in their `faults`."""
     if not lines:
         raise InputError("this portfolio is empty. Add a line, or remove it.")
     parts: list[dict[str, Any]] = []
@@ -53,6 +55,7 @@ def from_lines(lines: Sequence[Line], setting: Setting) -> Policies:
     policies = Policies(columns, patterns.table(), faults, labels, tuple(dict.fromkeys(files)))
     if setting.age_basis is None and any(line.born or line.second_born for line in lines):
         policies.notices.append(UNSTATED_AGE_BASIS)
+    settle_premiums(policies, new_unless_dated=True)
     assign_populations(policies, setting.sexes)
     return policies
 

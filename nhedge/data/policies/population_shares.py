@@ -12,6 +12,7 @@ from nhedge.spec.portfolios import PopulationShares
 def population_shares(
     setting: PopulationShares, ages: Ints, sex: str | None
 ) -> tuple[Floats, Checksum]:
+    """A weight for each age, adding up to the setting's total, and the file that they are from."""
     from nhedge.data.mortality.layouts import read_series  # pyarrow is slow to import
 
     with under("population_file"):

@@ -40,6 +40,7 @@ def _second_like_first(policies: Policies, sexes: Sexes, among: Sequence[str]) -
 def _assign(
     policies: Policies, life: str, lives: Bools, sexes: Sexes, among: Sequence[str]
 ) -> None:
+    """For the marked `lives`. `life` starts their fields' names: "" or "second_"."""
     names, fault = list(sexes), policies.faults.add
     sex, population = policies[f"{life}sex"], policies[f"{life}population"]
     stated, chosen = ~np.isnan(population), population.copy()

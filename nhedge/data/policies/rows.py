@@ -1,15 +1,18 @@
-"""Which rows of a policy file are policies."""
+"""Which rows of a policy file are policies, and which are totals."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from nhedge.errors import listed
+from nhedge.errors import InputError, listed
 from nhedge.files.columns import read_numbers
 from nhedge.files.numbers import number_or_none
 from nhedge.files.table import Table, is_total
 from nhedge.notices import Notice
 from nhedge.spec.sections import OLDEST
+
+_AGES = ("age", "issue_age")
+_OF_A_LIFE = ("product", *_AGES, "born", "sex")
 
 
 def without_totals(
@@ -18,40 +21,21 @@ def without_totals(
     decimal: str | None,
     notes: list[str],
     notices: list[Notice],
+    defaults: Collection[str] = (),
+    exact_ages: bool = False,
 ) -> Table:
-    """Drop the totals at the foot. A row that describes a life is never one, whatever it says."""
+    """Drop the totals at the foot. A row that describes a life is never one, whatever it says.
+
+    `found` is each field's column, and `defaults` are the fields that an empty cell does not lack.
+    """
     count = end = len(table.rows)
-
-    def described(row: int) -> list[str]:
-        cells = {
-            n: table.cell(found[n], row)
-            for n in ("product", "age", "issue_age", "born", "sex")
-            if n in found
-        }
-        for name in ("age", "issue_age"):
-            age = number_or_none(cells.get(name, ""))
-            if age is not None and not (age.is_integer() and age <= OLDEST):  # an average or a sum
-                del cells[name]
-        return [cell for cell in cells.values() if cell]
-
-    def labelled(row: int) -> bool:
-        return is_total(described(row) or [table.cell(c, row) for c in range(len(table.header))])
-
-    while end > 1 and labelled(end - 1):
+    while end > 1 and is_total(
+        list(_life_in(table, found, end - 1).values()) or _cells(table, end - 1)
+    ):
         end -= 1
-    # Without a label, or with a whole average age beside it, a total is known by its sum.
-    last = [table.cell(column, -1) for column in range(len(table.header))]
-    ages = [last[found[name]] for name in ("age", "issue_age") if name in found]
-    by_age_alone = bool(ages) and described(-1) == ages and is_total(last)
-    unproven = end == count > 1 and (not described(-1) or (by_age_alone and count > 2))
-    if "amount" in found and (end < count or unproven):
-        column = found["amount"]
-        amounts = read_numbers(table, [column], decimal=decimal, money=[column])[column].values
-        stated, above = amounts[-1], np.nansum(amounts[: end - unproven])
-        rounding = min(0.5 + 0.5 * np.sqrt(count), 1e-3 * stated)  # of the amounts as shown
-        adds_up = bool(abs(stated - above) <= rounding)
-        end -= unproven and adds_up
-        if end < count and stated > 0 and not adds_up and "weight" not in found:
+    if end < count and "amount" in found and "weight" not in found:
+        stated, above = _total_and_sum(table, found, decimal, end)
+        if stated > 0 and not _agree(stated, above, count):
             notices.append(
                 Notice(
                     "total_disagrees",
@@ -59,6 +43,75 @@ def without_totals(
                     f"add to {above:,.2f}. Check that no row is missing.",
                 )
             )
-    if end < count:
-        notes.append(f"Not counted, as totals: row {listed(table.rows[end:])}")
+    elif end == count > 1 and "amount" in found:
+        complete = _could_be_valued(table, found, defaults, exact_ages)
+        end -= _last_row_is_their_sum(table, found, decimal, complete)
+    if end == count:
+        return table
+    notes.append(f"Not counted, as totals: row {listed(table.rows[end:])}")
     return table.keep(np.arange(count) < end)
+
+
+def _cells(table: Table, row: int) -> list[str]:
+    return [table.cell(column, row) for column in range(len(table.header))]
+
+
+def _life_in(table: Table, found: Mapping[str, int], row: int) -> dict[str, str]:
+    """The row's cells that describe a life, by field, without an age that is an average or a
+    sum."""
+    cells = {name: table.cell(found[name], row) for name in _OF_A_LIFE if name in found}
+    for name in _AGES:
+        age = number_or_none(cells.get(name, ""))
+        if age is not None and not (age.is_integer() and age <= OLDEST):
+            del cells[name]
+    return {name: cell for name, cell in cells.items() if cell}
+
+
+def _last_row_is_their_sum(
+    table: Table, found: Mapping[str, int], decimal: str | None, could_be_valued: bool
+) -> bool:
+    """Without a label, or with a whole average age beside it, a total is known by its sum.
+
+    A bad amount in another row spoils the sum. So that this cannot turn a total into a policy,
+    a row is dropped for its sum only if it would otherwise be an error.
+    """
+    count, life = len(table.rows), _life_in(table, found, -1)
+    filled = [cell for cell in _cells(table, -1) if cell]
+    if life and not (set(life) <= set(_AGES) and is_total(filled)):
+        return False
+    stated, above = _total_and_sum(table, found, decimal, count - 1)
+    adds_up = _agree(stated, above, count)
+    leads_with_total = is_total(filled[:1])
+    if adds_up and (leads_with_total or not could_be_valued):
+        return True
+    if leads_with_total or (adds_up and count > 2):
+        raise InputError(
+            f"this may be a policy or a total: its amount is {stated:,.2f}, and those above it add "
+            f"to {above:,.2f}. Remove a total, or end the key range above it. "
+            "Move a policy higher up.",
+            table.place(-1),
+        )
+    return False
+
+
+def _could_be_valued(
+    table: Table, found: Mapping[str, int], defaults: Collection[str], exact: bool
+) -> bool:
+    """Whether the last row has a product and an age, with the help of the defaults."""
+    ages = [number_or_none(table.cell(found[name], -1)) for name in _AGES if name in found]
+    aged = any(age is not None and age <= OLDEST and (exact or age.is_integer()) for age in ages)
+    return "product" in defaults and (aged or any(name in defaults for name in (*_AGES, "born")))
+
+
+def _total_and_sum(
+    table: Table, found: Mapping[str, int], decimal: str | None, policies: int
+) -> tuple[float, float]:
+    """The last row's amount, and the sum of those of the first rows, which are policies."""
+    column = found["amount"]
+    amounts = read_numbers(table, [column], decimal=decimal, money=[column])[column].values
+    return float(amounts[-1]), float(np.nansum(amounts[:policies]))
+
+
+def _agree(stated: float, above: float, count: int) -> bool:
+    """To within the rounding of the amounts as they are shown."""
+    return bool(abs(stated - above) <= min(0.5 + 0.5 * np.sqrt(count), 1e-3 * stated))

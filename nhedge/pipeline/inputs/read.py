@@ -131,7 +131,8 @@ def _read_portfolio(portfolio: Portfolio, setting: Setting, basis: Basis) -> tup
         return policies, compile_book(policies, basis)
     from nhedge.data.policies.extract import from_file  # pyarrow is slow to import
 
-    return from_file(portfolio, setting, lambda policies: compile_book(policies, basis))
+    policies = from_file(portfolio, setting)
+    return policies, compile_book(policies, basis)
 
 
 def _check_ages_extend(spec: Spec, past: Past, problems: Gathered) -> None:

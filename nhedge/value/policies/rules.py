@@ -6,13 +6,14 @@ import numpy as np
 
 from nhedge.arrays import Floats, given, integers, or_else
 from nhedge.data.policies.columns import Policies
+from nhedge.data.policies.periods import ends_on_the_day
 from nhedge.errors import counted, listed
 from nhedge.notices import Notice
-from nhedge.spec.policy_cells import JOINT, LONGEST
-from nhedge.spec.policy_fields import FIELDS
+from nhedge.spec.policy_cells import JOINT, LONGEST, MOST_SURRENDERED, Quantity
+from nhedge.spec.policy_fields import CELLS, FIELDS
 from nhedge.spec.products import PRODUCT_NAMES
 from nhedge.value.policies.products import has
-from nhedge.value.policies.timeline import Timeline
+from nhedge.value.policies.timeline import Timeline, premium_term_of
 
 CHILD = 15  # a policy younger than this is more likely a centenarian with a two-digit year
 SLACK = 1.5  # years by which two ways of giving an age or an end may differ, through rounding
@@ -21,6 +22,10 @@ SLACK = 1.5  # years by which two ways of giving an age or an end may differ, th
 def check_policies(
     policies: Policies, when: Timeline, youngest: Mapping[str, int], limiting_age: int
 ) -> None:
+    """Raise InputError for every policy that cannot be valued, with those that could not be read.
+
+    `youngest` is each population's first age. Warnings are added to the policies' notices.
+    """
     _ages_are_covered(policies, "", when.age, youngest, limiting_age)
     if given(policies["second_age"]):
         _ages_are_covered(policies, "second_", policies["second_age"], youngest, limiting_age)
@@ -30,6 +35,7 @@ def check_policies(
     _ends_are_possible(policies, when, limiting_age)
     _fields_apply(policies, when)
     _payments_are_consistent(policies, when)
+    _surrender_values_are_plausible(policies, when)
     policies.faults.check()
     _warn_of_shortened_terms(policies, when)
 
@@ -37,6 +43,7 @@ def check_policies(
 def _ages_are_covered(
     policies: Policies, life: str, age: Floats, first_ages: Mapping[str, int], limiting_age: int
 ) -> None:
+    """`life` starts the names of its fields: "" for the first life, or "second_"."""
     population = integers(or_else(policies[f"{life}population"], 0))
     youngest = np.array(list(first_ages.values()))[population]
 
@@ -61,11 +68,8 @@ def _ages_are_covered(
 
 def _two_lives_are_defined(policies: Policies, when: Timeline) -> None:
     fault, annuity = policies.faults.add, has("while_alive", when.product)
-    two, joint, reversion = (
-        ~np.isnan(policies["second_age"]),
-        policies["joint"],
-        policies["reversion"],
-    )
+    two = ~np.isnan(policies["second_age"])
+    joint, reversion = policies["joint"], policies["reversion"]
     reversionary = or_else(joint, JOINT.index("reversionary")) == JOINT.index("reversionary")
     fault(
         two & reversionary & ~annuity,
@@ -117,6 +121,7 @@ def _start_is_possible(policies: Policies, when: Timeline, limiting_age: int) ->
 
 
 def _ends_are_possible(policies: Policies, when: Timeline, limiting_age: int) -> None:
+    """A policy may give its end in several ways, and each must make sense."""
     fault, product = policies.faults.add, when.product
     only_matures = ~has("on_death", product) & has("at_maturity", product)
     for name, end in when.ends.items():
@@ -131,8 +136,9 @@ def _ends_are_possible(policies: Policies, when: Timeline, limiting_age: int) ->
             "this is too far off. For life, leave it out.",
         )
         counted_from = ", counted from start_age," if name == "term" else ""
+        has_no_length = (end == when.start) & (name != "end_date")
         fault(
-            (end < when.start) | ((end == when.start) & (name != "end_date")),
+            (end < when.start) | (has_no_length & ~ends_on_the_day(policies, name, end)),
             name,
             f"the term{counted_from} has already ended. Correct or remove the policy.",
         )
@@ -160,6 +166,7 @@ def _ends_are_possible(policies: Policies, when: Timeline, limiting_age: int) ->
 
 
 def _fields_apply(policies: Policies, when: Timeline) -> None:
+    """A field may have a value only for the products that it is declared for."""
     for name, about in FIELDS.items():
         if (about.products == PRODUCT_NAMES and not about.two_lives) or not given(policies[name]):
             continue
@@ -167,14 +174,16 @@ def _fields_apply(policies: Policies, when: Timeline) -> None:
         remedy = f"Leave it out; for a column, columns: {{{name}: null}}."
         applies = np.isin(PRODUCT_NAMES, about.products)[when.product]
         message = f"{name} applies only to {listed(about.products)}. {remedy}"
-        policies.faults.add(stated & ~applies, name, message)
+        filler = (policies[name] == 0) & isinstance(CELLS[name], Quantity)
+        policies.faults.add(stated & ~applies & ~filler, name, message)
         if about.two_lives:
             message = f"{name} needs a second life. Give its second_age or second_born."
             policies.faults.add(stated & np.isnan(policies["second_age"]), name, message)
 
 
 def _payments_are_consistent(policies: Policies, when: Timeline) -> None:
-    fault, paying = policies.faults.add, policies["premium"] > 0
+    fault = policies.faults.add
+    paying = (policies["premium"] > 0) & (premium_term_of(policies, when.duration) != 0)
     annuity = has("while_alive", when.product)
     fault(
         when.guaranteed_to > when.end, "guarantee", "the guarantee outlasts the term. Shorten it."
@@ -183,7 +192,7 @@ def _payments_are_consistent(policies: Policies, when: Timeline) -> None:
         annuity & (when.start == 0) & paying,
         "premium",
         "an annuity takes premiums only while deferred, and this one is in payment. "
-        "Leave the premium out.",
+        "Leave the premium out; or if it was the purchase price, give premium_frequency: single.",
     )
     if given(policies["premium_term"]):
         fault(
@@ -201,6 +210,20 @@ def _payments_are_consistent(policies: Policies, when: Timeline) -> None:
             "loan_rate",
             "cover cannot follow both a loan and an escalation. Give one of them.",
         )
+
+
+def _surrender_values_are_plausible(policies: Policies, when: Timeline) -> None:
+    """Only an annuity, whose amount is one year's payments, is worth many times its amount."""
+    if not given(share := policies["surrender_value"]):
+        return
+    pattern = integers(or_else(policies["surrender_value_pattern"], 0))
+    highest = share * policies.patterns.max(axis=1)[pattern]
+    policies.faults.add(
+        (highest > MOST_SURRENDERED) & ~has("while_alive", when.product),
+        "surrender_value",
+        f"the surrender value is over {MOST_SURRENDERED:.0%} of the amount, as only an annuity's "
+        "can be. For a half, write 50% or 0.5.",
+    )
 
 
 def _warn_of_shortened_terms(policies: Policies, when: Timeline) -> None:

@@ -1,4 +1,4 @@
-"""How old each policy is, and when it starts and ends, in years from today."""
+"""When each policy starts, ends, and stops its guarantee and its premiums."""
 
 from dataclasses import dataclass
 
@@ -6,73 +6,60 @@ import numpy as np
 
 from nhedge.arrays import Bools, Floats, Ints, given, integers, or_else
 from nhedge.data.policies.columns import Policies
+from nhedge.data.policies.periods import Period, period_of
 from nhedge.value.policies.products import has
-
-FOR_LIFE = 99  # on whole life, a term or an end age of this or more means that there is none
-ENDS = ("term", "original_term", "end_date", "end_age")
 
 
 @dataclass(frozen=True)
 class Timeline:
-    product: Ints
-    for_life: Bools
+    """Arrays by policy. Times are in years from the valuation date, and may have part years."""
+
+    product: Ints  # its place in PRODUCTS
+    for_life: Bools  # whether that product has no end
     age: Floats
-    duration: Floats
+    duration: Floats  # since issue; 0 if it is not known
     began: Floats  # negative if the start age has passed, and with it part of the term
-    start: Floats
-    ends: dict[str, Floats]  # by each of ENDS that is given, and NaN where it is not
+    start: Floats  # of the payments or the cover still to come: `began`, or 0 if that is past
+    ends: dict[str, Floats]  # by each way of giving the end that is used, and NaN where it is not
     end: Floats  # by the first of them; infinite if there is none
-    guaranteed_to: Floats
-    premiums_to: Floats
+    guaranteed_to: Floats  # the end of an annuity's certain payments; `start` if it has none
+    premiums_to: Floats  # the end of the premiums; infinite if they are for life
     lifetime: Floats  # to the limiting age
 
 
 def timeline_of(policies: Policies, limiting_age: int) -> Timeline:
+    """The times that the policies' fields give. `check_policies` says whether they make sense."""
     product = integers(or_else(policies["product"], 0))
-    for_life = has("for_life", product)
-    age, duration = policies["age"], policies["duration"]
-    if given(policies["issue_age"]):
-        duration = or_else(duration, np.maximum(age - policies["issue_age"], 0))
-        age = or_else(age, policies["issue_age"] + or_else(duration, 0))
-    duration = or_else(duration, 0)
-    began = or_else(policies["deferral"], 0)
-    if given(policies["start_age"]):
-        began = or_else(policies["start_age"] - age, began)
-    start = np.maximum(began, 0)
-
-    ends, end = {}, np.full(len(age), np.inf)
-    offsets: dict[str, Floats | int] = {
-        "term": began,
-        "original_term": -duration,
-        "end_date": 0,
-        "end_age": -age,
-    }
-    for name in reversed(ENDS):
-        if given(stated := policies[name]):
-            # Extracts write 0, 99 or 9999 for the term that whole life does not have.
-            endless = for_life & ((stated == 0) | (stated >= FOR_LIFE))
-            ends[name] = np.where(endless, np.nan, stated + offsets[name])
-            end = or_else(ends[name], end)
-
+    period = period_of(policies)
+    start = np.maximum(period.began, 0)
     # An annuity is bought during its deferral, and anything else until it ends.
-    premiums_to = np.where(has("while_alive", product), start, end)
-    premiums_to = np.fmin(premiums_to, policies["premium_term"])
-    if given(original := policies["original_premium_term"]):
-        premiums_to = np.fmin(premiums_to, np.maximum(original - duration, 0))
-    guaranteed_to = began + or_else(policies["guarantee"], 0)
-    if given(original := policies["original_guarantee"]):
-        immediate = np.isnan(policies["start_age"]) & (began == 0)
-        guaranteed_to = or_else(original + np.where(immediate, -duration, began), guaranteed_to)
+    latest_premium = np.where(has("while_alive", product), start, period.end)
     return Timeline(
         product=product,
-        for_life=for_life,
-        age=age,
-        duration=duration,
-        began=began,
+        for_life=has("for_life", product),
+        age=period.age,
+        duration=period.duration,
+        began=period.began,
         start=start,
-        ends=ends,
-        end=end,
-        guaranteed_to=np.maximum(guaranteed_to, start),
-        premiums_to=premiums_to,
-        lifetime=limiting_age - age,
+        ends=period.ends,
+        end=period.end,
+        guaranteed_to=np.maximum(_end_of_guarantee(policies, period), start),
+        premiums_to=np.fmin(latest_premium, premium_term_of(policies, period.duration)),
+        lifetime=limiting_age - period.age,
     )
+
+
+def premium_term_of(policies: Policies, duration: Floats) -> Floats:
+    """The years of premiums still to pay, by either field. NaN if a policy has neither."""
+    if not given(original := policies["original_premium_term"]):
+        return policies["premium_term"]
+    return np.fmin(policies["premium_term"], np.maximum(original - duration, 0))
+
+
+def _end_of_guarantee(policies: Policies, period: Period) -> Floats:
+    """An original guarantee counts from the first payment, which is at issue unless deferred."""
+    end = period.began + or_else(policies["guarantee"], 0)
+    if not given(original := policies["original_guarantee"]):
+        return end
+    immediate = np.isnan(policies["start_age"]) & (period.began == 0)
+    return or_else(original + np.where(immediate, -period.duration, period.began), end)

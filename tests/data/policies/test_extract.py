@@ -231,7 +231,7 @@ def test_rows_that_would_mislead(tmp_path, rows, message):
 )
 def test_headings_that_often_mean_something_else(tmp_path, headings, cells, words):
     found = read(tmp_path, f"Product,Sex,Age,Amount,{headings}\nTerm,M,45,1,{cells}")
-    assert words in texts(found.notices)[0]
+    assert words in " ".join(texts(found.notices))
 
 
 def test_a_varied_book_is_the_sum_of_its_policies(tmp_path):

@@ -54,10 +54,7 @@ def test_extra_mortality_is_not_read_as_the_whole(tmp_path):
         prepare(tmp_path, portfolios={"b": [ANNUITY | {"rating": "+50%"}]})
 
 
-def test_one_bad_spouse_gives_one_warning_that_says_what_is_lost(tmp_path):
+def test_one_bad_spouse_is_an_error_for_its_row(tmp_path):
     rows = "annuity,75,1,72,50%\nannuity,75,1,7x,50%"
-    (warning,) = texts(
-        extract(tmp_path, f"product,age,amount,Spouse age,Reversion\n{rows}").notices
-    )
-    assert "row 3" in warning
-    assert "every policy is valued with one life" in warning
+    with pytest.raises(InputError, match="row 3, Spouse age: '7x' is not a number"):
+        extract(tmp_path, f"product,age,amount,Spouse age,Reversion\n{rows}")

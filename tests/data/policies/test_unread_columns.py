@@ -1,16 +1,15 @@
 """Nothing that could change a value is dropped in silence, and advice leads to the right value."""
 
 import json
-import re
 from datetime import date
 
 import openpyxl
 import pytest
-import yaml
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from nhedge.errors import InputError
 from nhedge.notices import texts
+from tests.data.policies.support import advice
 from tests.support import US_MALE, best_estimates, prepare, sult, write_spec
 
 BASE = {"product": "term", "age": 50, "amount": 1000, "term": 10}
@@ -34,11 +33,6 @@ def read(tmp_path):
 
 def value(tmp_path, **terms):
     return pytest.approx(best_estimates(tmp_path, BASE | terms)[0], rel=1e-12)
-
-
-def advice(warning, *keys):
-    found = {key: re.search(rf"{key}: (\{{.*?\}}|\[.*?\])", warning)[1] for key in keys}
-    return {key: yaml.safe_load(text) for key, text in found.items()}
 
 
 def test_identifiers_and_empty_columns_need_no_warning(read):
@@ -68,22 +62,29 @@ def test_the_suggested_field_and_factor_give_the_right_value(read, tmp_path):
         {"Lapse": 1},
         {"Commission": 250},
         {"Surrender value": "€ 900"},
-        {"Issue date": "unknown"},
-        {"Issue date": "01/02/2010"},
-        {"Maturity date": "2050-01-01"},
-        {"Duration": 300},
+        {"Maturity date": "unknown"},
         {"Spouse age": 48},
         {"Claims": 2},
-        {"Reversion %": 0.5},
         {"Expense": "1,5", "Expenses": "2,5"},
     ],
     ids=str,
 )
-def test_a_likely_column_that_does_not_fit_stays_unread(read, tmp_path, columns):
+def test_a_likely_column_that_is_something_else_stays_unread(read, tmp_path, columns):
     found, warnings = read(columns)
     assert found == value(tmp_path)
     assert all(f"'{heading}' is ignored" in " ".join(warnings) for heading in columns)
     assert read(columns, ignore=list(columns)) == (found, [])
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [{"Issue date": "01/02/2010"}, {"Maturity date": "2050-01-01"}, {"Duration": 300}],
+    ids=str,
+)
+def test_a_likely_column_that_is_plainly_its_field_must_fit(read, tmp_path, columns):
+    with pytest.raises(InputError, match="row 2"):
+        read(columns)
+    assert read(columns, ignore=list(columns))[0] == value(tmp_path)
 
 
 def test_a_column_that_is_named_must_fit(read):

@@ -1,0 +1,146 @@
+"""What one cell cannot show alone: whether 01/02 has its day first, and whether 1,234 is 1234.
+
+A cell that can be read only one way, such as 25/03/1960 or 12,5, is a witness to the file's
+convention. A spoiled cell can be a false witness, so one alone never decides between two readings.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from nhedge.arrays import Bools, Floats
+from nhedge.errors import InputError, quoted
+from nhedge.files.columns import Numbers, read_numbers, refuse_rows
+from nhedge.files.table import Table
+
+FEW_IN_DOUBT = 10  # cells; among more, a sound column would have more than one witness
+_MARKS = (".", ",")
+# No number has two readings without these, or a full-width mark.
+_THREE_DIGITS = r"[.,]\d\d\d(\D|$)|[\x{ff0e}\x{ff0c}]"
+
+
+@dataclass(frozen=True)
+class TwoReadings:
+    """A column's values [row] by each of two conventions, with NaN where one does not fit."""
+
+    values: Mapping[str, Floats]
+
+    def witnesses(self) -> dict[str, Bools]:
+        """For each convention that has any, the cells that fit it and not the other."""
+        (one, first), (other, second) = ((k, ~np.isnan(v)) for k, v in self.values.items())
+        found = {one: first & ~second, other: second & ~first}
+        return {convention: rows for convention, rows in found.items() if rows.any()}
+
+    def counts(self) -> Counter[str]:
+        """How many witnesses each has."""
+        return Counter({key: int(rows.sum()) for key, rows in self.witnesses().items()})
+
+    def in_doubt(self) -> Bools:
+        """The cells whose value depends on the convention."""
+        first, second = self.values.values()
+        return np.abs(first - second) > 0
+
+
+def enough_witnesses(witnesses: int, in_doubt: int, customary: bool) -> bool:
+    """Two are enough. One will do in a short file, but only for the more customary reading.
+
+    So no change to a single cell can turn one accepted reading into the other.
+    """
+    return witnesses > 1 or (witnesses == 1 and customary and in_doubt <= FEW_IN_DOUBT)
+
+
+def _shown(counts: Counter[str], in_doubt: Bools, customary: str | None) -> str | None:
+    """The convention that all the witnesses agree on, if there are enough of them."""
+    if len(counts) != 1:
+        return None
+    ((convention, count),) = counts.items()
+    enough = enough_witnesses(count, int(in_doubt.sum()), convention == customary)
+    return convention if enough else None
+
+
+def date_order(table: Table, column: int, dates: Mapping[int, TwoReadings]) -> str:
+    """dmy or mdy, as this column shows or else as all the file's `dates` do."""
+    own = dates[column]
+    counts, in_doubt = own.counts(), own.in_doubt()
+    if len(counts) > 1:
+        usual, odd = (own.witnesses()[order] for order, _ in counts.most_common())
+        example = int(np.argmax(usual))
+        refuse_rows(
+            table,
+            column,
+            odd,
+            f"has its day and month in the other order from {quoted(table.cell(column, example))} "
+            f"in row {table.rows[example]}. Write it as 1960-12-31.",
+        )
+    if not in_doubt.any():
+        return next(iter(counts), "dmy")
+    in_file = sum((each.counts() for each in dates.values()), Counter[str]())
+    if order := _shown(counts, in_doubt, None) or _shown(in_file, in_doubt, "dmy"):
+        return order
+    row = int(np.argmax(in_doubt))
+    raise InputError(
+        f"{quoted(table.cell(column, row))} could have its day or its month first, and the value "
+        f"depends on it.{_lone_witness(table, own)} Add date_order: dmy or date_order: mdy.",
+        table.place(row),
+    )
+
+
+def _lone_witness(table: Table, readings: TwoReadings) -> str:
+    rows = [table.rows[np.argmax(rows)] for rows in readings.witnesses().values()]
+    return f" Only row {rows[0]} shows which, and it could be a slip." if rows else ""
+
+
+def numbers_by_column(
+    table: Table,
+    columns: Collection[int],
+    money: Collection[int],
+    decimal: str | None,
+    missing: Sequence[str],
+) -> dict[int, Numbers]:
+    """Each column, with the decimal mark that is given, or that it or else all the columns show."""
+
+    @cache
+    def read(column: int, mark: str | None) -> Numbers:
+        return read_numbers(table, [column], decimal=mark, money=money, missing=missing)[column]
+
+    def both_ways(column: int) -> TwoReadings:
+        return TwoReadings({mark: read(column, mark).values for mark in _MARKS})
+
+    def mark_of(column: int) -> str | None:
+        """None where no value depends on it, or where the column mixes the two and is refused."""
+        if not _may_be_ambiguous(table.columns[column]):
+            return None
+        own = both_ways(column)
+        counts, in_doubt = own.counts(), own.in_doubt()
+        if len(counts) > 1 or not in_doubt.any():
+            return None
+        if mark := _shown(counts, in_doubt, None):
+            return mark
+        in_file = sum((both_ways(each).counts() for each in columns), Counter[str]())
+        if mark := _shown(in_file, in_doubt, "," if table.separator == ";" else "."):
+            return mark
+        if "," not in in_file:
+            # With no witness to go by, this refuses them unless the English reading is safe.
+            read_numbers(table.keep(in_doubt), [column], money=money)
+            return "."
+        row = int(np.argmax(in_doubt))
+        raise InputError(
+            f"{quoted(table.cell(column, row))} under {quoted(table.header[column])} may have a "
+            f"decimal mark or a thousands separator.{_lone_witness(table, own)} "
+            "Say which is the decimal mark, with decimal: '.' or decimal: ','.",
+            table.place(row),
+        )
+
+    return {column: read(column, decimal or mark_of(column)) for column in columns}
+
+
+def _may_be_ambiguous(cells: pa.Array) -> bool:
+    text = np.frombuffer(cells.buffers()[2] or b"", np.uint8)
+    if not ((text == ord(".")) | (text == ord(",")) | (text > ord("~"))).any():
+        return False
+    return bool(pc.any(pc.match_substring_regex(cells, _THREE_DIGITS)).as_py())
