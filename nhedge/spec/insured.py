@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from nhedge.spec.experience import ExperienceFile
 from nhedge.spec.own_basis import MortalityTableFile, OrItsName, ScaleFile
 from nhedge.spec.populations import Population
 from nhedge.spec.values import KeyFault, Number, Rate, mapping_or_value
@@ -25,6 +26,9 @@ class InsuredPopulation(Population):
     ) = Field(None, description="A scale or a flat rate; by default the generator's own trend.")
     level_risk: Annotated[Number, Field(ge=0, le=0.5)] | None = Field(
         None, description="How wrong the level may be for these lives, such as 3%."
+    )
+    experience: Annotated[ExperienceFile, OrItsName()] | None = Field(
+        None, description="Your own deaths, which set the level and add its error as a level risk."
     )
 
     @model_validator(mode="after")

@@ -1,0 +1,1 @@
+"""An insurer's own history of deaths and exits, read and checked."""

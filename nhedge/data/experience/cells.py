@@ -1,0 +1,155 @@
+"""A history's cells as numbers, days and statuses, with every bad row noted."""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from nhedge.arrays import Bools, Floats, Ints
+from nhedge.data.policies.advice import codes_key
+from nhedge.data.policies.cells import read_cells
+from nhedge.data.policies.codes import NOT_GIVEN, Vocabulary
+from nhedge.data.policies.columns import Setting
+from nhedge.data.policies.conventions import TwoReadings, date_order, numbers_by_column
+from nhedge.data.policies.faults import Complaint, Faults
+from nhedge.errors import Problem, listed, quoted
+from nhedge.files.columns import Numbers, distinct
+from nhedge.files.dates import ORDERS, readings
+from nhedge.files.table import Table
+from nhedge.spec.experience import HistoryFile
+from nhedge.spec.policy_cells import SEX_NAMES, Choice
+from nhedge.spec.portfolios import PolicyFile
+
+STATUSES = Choice(
+    ("alive", "died", "left"),  # one that has left is alive, and must have an exit date
+    {
+        **dict.fromkeys(["active", "in force", "living", "in payment", "paid up"], "alive"),
+        **dict.fromkeys(["dead", "death", "deceased", "death claim"], "died"),
+        **dict.fromkeys(["lapse", "lapsed", "surrender", "surrendered", "withdrawn"], "left"),
+        **dict.fromkeys(["matured", "maturity", "cancelled", "transferred"], "left"),
+    },
+)
+ALIVE, DIED, LEFT = range(3)
+DATES = ("born", "issue_date", "entry_date", "exit_date", "death_date")
+_OF_POLICIES = ("issue_age", "amount", "rating", "sex")  # read just as a policy file's are
+_OF_GROUPS = ("age", "year", "duration", "deaths", "exposure")
+_AHEAD = 20  # a two-digit year, but for a birth, is at most this many years after the study
+
+
+class HistoryCells:
+    """Each method gives a field [row], with NaN where it has no column, no value or a fault."""
+
+    def __init__(self, table: Table, found: dict[str, int], settings: HistoryFile) -> None:
+        self.table, self.found, self.settings = table, found, settings
+        self.faults = Faults(len(table.rows), self._locate)
+
+    def _locate(self, rows: Ints, field: str, complaint: Complaint) -> Iterator[Problem]:
+        table, row = self.table, int(rows[0])
+        rest = f" Also in row {listed(table.rows[rows[1:]])}." if len(rows) > 1 else ""
+        column = f", {table.header[self.found[field]]}" if field in self.found else ""
+        yield Problem(complaint(row) + rest, table.place(row) + column)
+
+    def text(self, name: str, row: int) -> str:
+        """A cell as it is written, in quotation marks."""
+        return quoted(self.table.cell(self.found[name], row))
+
+    def blame(self, rows: Bools, name: str, complaint: str) -> None:
+        """Note these rows' fault, as the cell's text followed by the complaint."""
+        self.faults.add(rows, name, lambda row: f"{self.text(name, row)} {complaint}")
+
+    def _absent(self) -> Floats:
+        return np.broadcast_to(np.nan, len(self.table.rows))
+
+    def _or_default(self, values: Floats, default: float | None) -> Floats:
+        return values if default is None else np.where(np.isnan(values), default, values)
+
+    def as_for_policies(self, name: str) -> Floats:
+        """The issue age, amount, rating or sex. A sex is a position in SEX_NAMES."""
+        values = self._of_policies.get(name, self._absent())
+        default = getattr(self.settings.defaults, name, None)
+        return self._or_default(
+            values, SEX_NAMES.index(default) if isinstance(default, str) else default
+        )
+
+    @cached_property
+    def _of_policies(self) -> dict[str, Floats]:
+        shared = {name: self.found[name] for name in _OF_POLICIES if name in self.found}
+        keys = {
+            key: getattr(self.settings, key) for key in ("file", "multiply", "codes", "decimal")
+        }
+        return read_cells(
+            self.table, shared, PolicyFile.model_construct(**keys), Setting({}), self.faults
+        )
+
+    def of_groups(self, name: str) -> Floats:
+        """A grouped row's age, year, duration, deaths or exposure, which it must have."""
+        numbers = self._group_numbers[self.found[name]]
+        values = numbers.values * self.settings.multiply.get(name, 1)
+        single = " Give single years, not bands." if name in ("age", "year", "duration") else ""
+        self.blame(numbers.unreadable, name, f"is not a number.{single or ' Correct it.'}")
+        self.faults.add(np.isnan(values), name, f"the {name} cell is empty. Fill it in.")
+        self.blame(numbers.percent, name, "is a percentage. Correct it.")
+        self.blame(values < 0, name, "is negative. Correct it.")
+        self.blame(values > 1e12, name, "is too large. Correct it.")
+        if single:
+            self.blame(values > np.floor(values), name, "is not in whole years. Round it down.")
+        return values
+
+    @cached_property
+    def _group_numbers(self) -> dict[int, Numbers]:
+        columns = [self.found[name] for name in _OF_GROUPS if name in self.found]
+        return numbers_by_column(self.table, columns, (), self.settings.decimal, missing=("",))
+
+    def statuses(self) -> Floats:
+        """ALIVE, DIED or LEFT."""
+        values, default = self._absent(), self.settings.defaults.status
+        if "status" in self.found:
+            words = Vocabulary("status", STATUSES, self.settings.codes.get("status", {}))
+            texts, which = distinct(self.table.columns[self.found["status"]])
+            values = np.array([words.number(text) for text in texts], dtype=float)[which]
+            if unknown := [text for text in texts if text not in words]:
+                rows = np.array([text not in words for text in texts])[which]
+                self.faults.add(rows, "status", _unknown_statuses(unknown))
+        return self._or_default(values, STATUSES.number(default) if default else None)
+
+    def says_something(self, name: str) -> Bools:
+        """Which of a column's cells are neither empty nor a word such as NULL or n/a."""
+        cells = pc.utf8_lower(self.table.columns[self.found[name]])
+        return ~pc.is_in(cells, pa.array(NOT_GIVEN)).to_numpy(zero_copy_only=False)
+
+    def days(self, end: date) -> dict[str, Floats]:
+        """Each of DATES, as ordinals. One column can show another's order of day and month."""
+        columns = {name: self.found[name] for name in DATES if name in self.found}
+        both_ways = {column: self._both_ways(name, end) for name, column in columns.items()}
+        days = dict.fromkeys(DATES, self._absent())
+        for name, column in columns.items():
+            order = self.settings.date_order or date_order(self.table, column, both_ways)
+            days[name] = both_ways[column].values[order]
+            if (unread := np.isnan(days[name]) & self.table.filled(column)).any():
+                self.blame(
+                    unread & self.says_something(name),
+                    name,
+                    "is not a date, or not in the order of the others. Write it as 1960-12-31.",
+                )
+        return days
+
+    def _both_ways(self, name: str, end: date) -> TwoReadings:
+        latest = end if name == "born" else date(end.year + _AHEAD, 1, 1)
+        texts, which = distinct(self.table.columns[self.found[name]])
+        dates = [readings(text, latest, self.table.epoch) for text in texts]
+        ordinals = {
+            order: np.array([own[order].toordinal() if order in own else np.nan for own in dates])
+            for order in ORDERS
+        }
+        return TwoReadings({order: by_text[which] for order, by_text in ordinals.items()})
+
+
+def _unknown_statuses(texts: list[str]) -> str:
+    others = f", nor is {listed(map(quoted, texts[1:]))}" if texts[1:] else ""
+    return (
+        f"{quoted(texts[0])} is not a status that nhedge knows{others}. Say whether each means "
+        f"died or alive, with {codes_key('status', texts)}."
+    )

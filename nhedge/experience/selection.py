@@ -1,0 +1,91 @@
+"""Which of a history's rows a population's study takes, with a count of those that it does not."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from nhedge.data.experience.records import Groups, Lives
+from nhedge.errors import InputError, Problem, counted, listed
+from nhedge.experience.basis import Basis
+from nhedge.experience.exposure import (
+    TOO_OLD,
+    Cells,
+    cells_by_row,
+    cells_of_groups,
+    cells_of_lives,
+    groups_within,
+    lives_within,
+)
+from nhedge.experience.window import Window
+from nhedge.spec.experience import ExperienceFile
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The rows that have any exposure in a study, and their cells."""
+
+    records: Lives | Groups
+    window: Window
+    cells: Cells
+    note: str  # how many rows are in, and how many out
+
+    def check_within(self, basis: Basis, file: str) -> None:
+        """Refuse, by their rows, the lives for which the basis has no rate."""
+        cells = self.cells
+        if not np.isnan(basis.force(cells.age, cells.duration, cells.year)).any():
+            return
+        first = np.full((3, len(self.records)), -1)  # each row's first such age, duration and year
+        for exposed, *cell in cells_by_row(self.records, self.window):
+            new = exposed & (first[0] < 0) & np.isnan(basis.force(*cell))
+            first[:, new] = np.array(cell)[:, new]
+        covered = np.flatnonzero(~np.isnan(basis.forces).all(axis=(1, 2)))
+        young, old = (covered[0], covered[-1]) if len(covered) else (0, 0)
+        outside, problems = (first[0] < young) | (first[0] > old), []
+        for rows in map(np.flatnonzero, ((first[0] >= 0) & outside, ~outside)):
+            if not len(rows):
+                continue
+            (age, duration, year), numbers = first[:, rows[0]], self.records.rows[rows]
+            aged = f"age {age}" if age < TOO_OLD else f"an age over {TOO_OLD - 1}"
+            message = (
+                f"{aged}, in {year}, is outside the basis, which covers {young}-{old}. Correct "
+                f"the row, or leave such ages out with ages: {young}-{old} under experience."
+            )
+            if not outside[rows[0]]:
+                select = f" at duration {duration}" if duration < basis.select_years else ""
+                message = (
+                    f"the basis has no rate for {aged}{select} in {year}. Correct the row, use "
+                    "another table, or study fewer ages with ages under experience."
+                )
+            rest = f" Also in row {listed(numbers[1:])}." if len(rows) > 1 else ""
+            problems.append(Problem(message + rest, f"{file}, row {numbers[0]}"))
+        raise InputError(problems)
+
+
+def select_rows(records: Lives | Groups, settings: ExperienceFile) -> Selection:
+    """Those within the study's days and ages. Grouped rows need no `start` or `end`."""
+    start, end = settings.start, settings.end
+    if isinstance(records, Groups):
+        start = start or date(int(records.year.min()), 1, 1)
+        end = end or date(int(records.year.max()), 12, 31)
+    assert start and end
+    excluded = frozenset(year for span in settings.exclude_years or () for year in span.range())
+    window = Window(start, end, excluded, settings.ages)
+    if start <= end and not window.years:
+        raise InputError("this excludes every year. Exclude fewer.", key=("exclude_years",))
+    inside: Lives | Groups
+    if isinstance(records, Groups):
+        inside = groups_within(records, window)
+    else:
+        inside = lives_within(records, window)
+    if not len(inside):
+        raise InputError(
+            f"none of this population's {counted(len(records), 'row')} is exposed in the study. "
+            "Check its start, end and ages against the file."
+        )
+    note = f"Studied: {counted(len(inside), 'row')}"
+    if outside := len(records) - len(inside):
+        note += f"; {outside:,} more had no exposure within its dates and ages"
+    if isinstance(inside, Groups):
+        return Selection(inside, window, cells_of_groups(inside), note)
+    return Selection(inside, window, cells_of_lives(inside, window), note)

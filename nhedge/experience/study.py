@@ -1,0 +1,121 @@
+"""One population's study: its deaths against a basis, overall and in bands."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from nhedge.arrays import Bools, Floats, Ints
+from nhedge.data.experience.records import NO_DURATION
+from nhedge.experience.exposure import Cells
+from nhedge.experience.ratios import Comparison, Ratio
+
+AGE_BAND = 5  # years
+DURATION_EDGES = (0, 1, 2, 5, 10, 15, 20)
+BREAKDOWNS = ("age", "year", "duration", "size")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figures:
+    """Actual against expected deaths. Each `_low` and `_high` are the ends of a 95% interval."""
+
+    population: str
+    deaths: float
+    exposure: float  # central, in years
+    expected: float
+    by_lives: float | None
+    by_lives_low: float | None
+    by_lives_high: float | None
+    by_amounts: float | None
+    by_amounts_low: float | None
+    by_amounts_high: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Band(Figures):
+    """The figures of some ages, years, durations or sizes."""
+
+    by: str  # one of BREAKDOWNS
+    start: float | None  # None for an unknown duration
+    end: float | None  # where the next band starts; None for the last, which has no end
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experience(Figures):
+    """A study, as the results record it."""
+
+    weight: str  # lives or amounts: which A/E the factor comes from
+    effective_deaths: float  # as many deaths of equal weight would say as much
+    prior: float | None
+    factor: float
+    level_risk: float
+    start: str
+    end: str
+    excluded_years: list[int]
+    basis: str  # in words
+    # Only where the basis follows a generator's trend. The other figures are then the first's.
+    factor_by_generator: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Compared:
+    """Cells, and the force [cell] that a basis expects in them."""
+
+    population: str
+    cells: Cells
+    force: Floats
+    weight: str
+
+    @cached_property
+    def by_lives(self) -> Comparison:
+        return Comparison.on(self.force, self.cells.lives)
+
+    @cached_property
+    def by_amounts(self) -> Comparison | None:
+        return Comparison.on(self.force, self.cells.amounts) if self.cells.amounts else None
+
+    @property
+    def chosen(self) -> Comparison:
+        """The one that gives the factor."""
+        return self.by_amounts if self.weight == "amounts" and self.by_amounts else self.by_lives
+
+    def figures(self, cells: Bools | slice = slice(None)) -> Figures:
+        """Over these cells."""
+        lives = _with_interval(self.by_lives.ratio(cells))
+        amounts = _with_interval(self.by_amounts.ratio(cells) if self.by_amounts else None)
+        return Figures(
+            population=self.population,
+            deaths=float(self.by_lives.actual[cells].sum()),
+            exposure=float(self.cells.exposure[cells].sum()),
+            expected=float(self.by_lives.expected[cells].sum()),
+            by_lives=lives[0],
+            by_lives_low=lives[1],
+            by_lives_high=lives[2],
+            by_amounts=amounts[0],
+            by_amounts_low=amounts[1],
+            by_amounts_high=amounts[2],
+        )
+
+    def bands(self) -> Iterator[Band]:
+        """Every band with any exposure. A breakdown that the file cannot give is left out."""
+        cells = self.cells
+        yield from self._bands("age", cells.age // AGE_BAND, range(0, 200, AGE_BAND))
+        yield from self._bands("year", cells.year, range(cells.year.max() + 2))
+        if (known := cells.duration < NO_DURATION).any():
+            band = np.searchsorted(DURATION_EDGES, cells.duration, side="right") - 1
+            yield from self._bands("duration", np.where(known, band, -1), DURATION_EDGES)
+            if not known.all():
+                yield Band(**vars(self.figures(~known)), by="duration", start=None, end=None)
+        if len(cells.size_edges) > 1:
+            yield from self._bands("size", cells.size, cells.size_edges)
+
+    def _bands(self, by: str, band: Ints, edges: Sequence[float]) -> Iterator[Band]:
+        """`band` [cell] is a position in `edges`, or -1 for none."""
+        for number in np.unique(band[band >= 0]).tolist():
+            end = edges[number + 1] if number + 1 < len(edges) else None
+            yield Band(**vars(self.figures(band == number)), by=by, start=edges[number], end=end)
+
+
+def _with_interval(ratio: Ratio | None) -> tuple[float | None, float | None, float | None]:
+    return (ratio.value, *ratio.interval()) if ratio else (None, None, None)

@@ -1,0 +1,205 @@
+"""Each population's experience study: its file read, and its deaths compared with its basis."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from nhedge.data.experience.records import NO_DURATION, Groups, Lives
+from nhedge.errors import Gathered, InputError, counted
+from nhedge.experience.basis import Basis
+from nhedge.experience.doubts import ERROR_IS_A_FLOOR, doubts
+from nhedge.experience.ratios import Ratio
+from nhedge.experience.selection import Selection, select_rows
+from nhedge.experience.study import Band, Compared, Experience
+from nhedge.files.contents import Checksum
+from nhedge.notices import Notice
+from nhedge.pipeline.inputs.expected import ANY_GENERATOR, Expectations
+from nhedge.pipeline.inputs.own_tables import OwnBasis
+from nhedge.pipeline.inputs.past import Past
+from nhedge.spec import Spec
+from nhedge.spec.experience import ExperienceFile, HistoryFile
+from nhedge.spec.policy_cells import SEX_NAMES
+
+if TYPE_CHECKING:
+    from nhedge.data.experience.read import OwnHistory
+
+
+@dataclass(frozen=True)
+class Study:
+    """What one population's own deaths say of its level."""
+
+    summary: Experience
+    bands: list[Band]
+    file: Checksum
+    notes: list[str]  # how the file was understood, and how many of its rows were left out
+    notices: list[Notice]
+
+    def factor_under(self, generator: str) -> float:
+        """What multiplies the population's `scale` in this generator's scenarios."""
+        return self.summary.factor_by_generator.get(generator, self.summary.factor)
+
+
+def studies(spec: Spec, past: Past, own_bases: Mapping[str, OwnBasis]) -> dict[str, Study]:
+    """By population, for those with `experience`, to be used in valuing."""
+    problems = Gathered()
+    supplied = [name for name, generator in spec.generators.items() if generator.file]
+    for name, population in spec.populations.items():
+        if supplied and population.experience:
+            problems.add(
+                f"{supplied[0]} is a scenario file, whose rates are final, so this study's factor "
+                "would have nothing to multiply. Take the factor and error from nhedge experience, "
+                "put the one in the file and the other in level_risk, and remove this.",
+                *("populations", name, "experience"),
+            )
+    problems.check()
+    return make_studies(spec, past, own_bases)
+
+
+def make_studies(spec: Spec, past: Past, own_bases: Mapping[str, OwnBasis]) -> dict[str, Study]:
+    """As `studies`, whether or not the generators could use them. A shared file is read once."""
+    found, problems = {}, Gathered()
+    expectations = Expectations(spec, past, own_bases)
+    for sharing in _by_history(spec):
+        from nhedge.data.experience.read import read_history  # pyarrow is slow to import
+
+        first, history = next(iter(sharing)), None
+        with problems.under("populations", first, "experience"):
+            read = read_history(sharing[first])
+            _check_sexes(read, {name: past.populations[name].sex for name in sharing})
+            history = read
+        for name, settings in sharing.items():
+            if history:
+                with problems.under("populations", name, "experience"):
+                    found[name] = _study(name, settings, history, expectations)
+                    found[name].notices.extend(history.notices if name == first else ())
+    problems.check()
+    return {name: found[name] for name in spec.populations if name in found}
+
+
+def experience_notices(found: Mapping[str, Study]) -> list[Notice]:
+    """Each study's, under its population's name; and once for them all, that errors are floors."""
+    named = [n.about("population", name) for name, study in found.items() for n in study.notices]
+    return [*named, ERROR_IS_A_FLOOR] if found else []
+
+
+def _by_history(spec: Spec) -> list[dict[str, ExperienceFile]]:
+    """The populations' settings, grouped where they read one file in one way."""
+    groups: dict[str, dict[str, ExperienceFile]] = {}
+    for name, population in spec.populations.items():
+        if settings := population.experience:
+            reading = repr([getattr(settings, key) for key in HistoryFile.model_fields])
+            groups.setdefault(reading, {})[name] = settings
+    return list(groups.values())
+
+
+def _check_sexes(history: "OwnHistory", sexes: Mapping[str, str | None]) -> None:
+    if history.sex is None and {"male", "female"} <= set(sexes.values()):
+        raise InputError(
+            f"no column of {history.file.file} is the sex, so men and women would each take every "
+            "row. Name it with columns: {sex: HEADING}, or give each its own file or where."
+        )
+
+
+def _study(
+    name: str, settings: ExperienceFile, history: "OwnHistory", expectations: Expectations
+) -> Study:
+    records, notes = _of_sex(history, expectations.past.populations[name].sex)
+    chosen = select_rows(records, settings)
+    cells, window = chosen.cells, chosen.window
+    weight = settings.weight or ("amounts" if cells.amounts else "lives")
+    if weight == "amounts" and not cells.amounts:
+        raise InputError(
+            f"{history.file.file} gives no amounts. Use weight: lives; or if it has a row for each "
+            "policy, name their column with columns: {amount: HEADING}.",
+            key=("weight",),
+        )
+    bases, words = expectations.bases(name, np.unique(cells.year).tolist())
+    compared = {}
+    for generator, basis in bases.items():
+        chosen.check_within(basis, history.file.file)
+        force = basis.force(cells.age, cells.duration, cells.year)
+        compared[generator] = Compared(name, cells, force, weight)
+    first = next(iter(bases))
+    ratios = {generator: _overall(own, settings.prior) for generator, own in compared.items()}
+    factors = {generator: ratio.factor(settings.prior) for generator, ratio in ratios.items()}
+    summary = Experience(
+        **vars(compared[first].figures()),
+        weight=weight,
+        effective_deaths=ratios[first].effective_deaths,
+        prior=settings.prior,
+        factor=factors[first],
+        level_risk=ratios[first].error(settings.prior),
+        start=str(window.start),
+        end=str(window.end),
+        excluded_years=[
+            year
+            for year in sorted(window.excluded_years)
+            if window.start.year <= year <= window.end.year
+        ],
+        basis=words,
+        factor_by_generator={} if first == ANY_GENERATOR else factors,
+    )
+    notices = [
+        *doubts(compared[first], ratios[first], settings.prior),
+        *_mismatches(chosen, bases[first]),
+    ]
+    bands = list(compared[first].bands())
+    return Study(summary, bands, history.file, [*history.notes, *notes, chosen.note], notices)
+
+
+def _of_sex(history: "OwnHistory", sex: str | None) -> tuple[Lives | Groups, list[str]]:
+    """The population's rows, and a note of the others."""
+    if sex not in ("male", "female"):
+        return history.records, []
+    if history.sex is None:
+        return history.records, [f"No column is the sex, so every row is taken as {sex}"]
+    own = history.sex == SEX_NAMES.index(sex)
+    if not own.any():
+        raise InputError(f"no row of {history.file.file} is {sex}. Check the file and its codes.")
+    others = counted(int((~own).sum()), "row")
+    return history.records.take(own), [] if own.all() else [f"Of the other sex: {others}"]
+
+
+def _overall(compared: Compared, prior: float | None) -> Ratio:
+    ratio = compared.chosen.ratio()
+    if ratio is None:
+        raise InputError(
+            f"by {compared.weight}, no deaths are expected at all. Check the amounts and the basis."
+        )
+    if not ratio.actual and prior is None:
+        raise InputError(
+            f"the study has no deaths by {compared.weight}, where "
+            f"{compared.figures().expected:,.1f} were expected, so its factor would be 0. Check "
+            f"the statuses and dates; if they are right, add a prior, such as prior: 15%."
+        )
+    return ratio
+
+
+def _mismatches(chosen: Selection, basis: Basis) -> Iterator[Notice]:
+    """Where the file cannot be studied just as the settings ask."""
+    cells, window = chosen.cells, chosen.window
+    unknown = cells.exposure[cells.duration == NO_DURATION].sum() / cells.exposure.sum()
+    if basis.select_years and unknown:
+        yield Notice(
+            "experience_no_duration",
+            f"the table is select, but {unknown:.1%} of the study's exposure has no issue_date or "
+            "duration, and is taken at ultimate rates. If any of it is of new policies, the factor "
+            "is too low.",
+        )
+    if isinstance(chosen.records, Groups):
+        if basis.select_years and chosen.records.duration.min() == 1:
+            yield Notice(
+                "experience_durations_from_one",
+                "the study's durations start at 1, and are read as whole years in force, which "
+                "start at 0. If they are policy years, take 1 from each.",
+            )
+        cut = {window.start.year} if (window.start.month, window.start.day) != (1, 1) else set()
+        cut |= {window.end.year} if (window.end.month, window.end.day) != (12, 31) else set()
+        for year in sorted(cut & set(cells.year.tolist())):
+            yield Notice(
+                "experience_part_year",
+                f"the study starts or ends within {year}, but grouped rows cannot be cut, so all "
+                "of that year's are counted. To leave them out, use exclude_years.",
+            )

@@ -1,0 +1,57 @@
+"""experience.html: one file, with its figures and style inside it."""
+
+import base64
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import jinja2
+
+from nhedge.experience.study import Experience
+from nhedge.notices import Notice, most_pressing
+from nhedge.report.formatting import percent
+from nhedge.report.sentences.experience import finding, period
+from nhedge.report.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Part:
+    """What the page shows of one population."""
+
+    study: Experience
+    png: bytes
+    tables: Sequence[Table]
+    notes: Sequence[str]
+
+
+def to_html(
+    name: str,
+    tables: Sequence[Table],
+    parts: Sequence[Part],
+    notices: Sequence[Notice],
+    provenance: Sequence[tuple[str, str]],
+    spec: str,
+) -> str:
+    """`tables` are those of all the populations together."""
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(
+        finding=finding,
+        period=period,
+        percent=percent,
+        base64=lambda content: base64.b64encode(content).decode(),
+    )
+    pressing = most_pressing(notices)
+    return templates.get_template("experience.html").render(
+        name=name,
+        tables=tables,
+        parts=parts,
+        notices=[*pressing, *(notice for notice in notices if notice not in pressing)],
+        provenance=provenance,
+        spec=spec,
+    )
