@@ -17,6 +17,8 @@ __all__ = [
     "Capital",
     "Checksum",
     "DataUsed",
+    "Experience",
+    "ExperienceStudy",
     "HedgeResult",
     "Holding",
     "InputError",
@@ -38,12 +40,14 @@ __all__ = [
     "Tail",
     "__version__",
     "best_estimates",
+    "experience_study",
     "load",
     "run",
 ]
 
 if TYPE_CHECKING:
     from nhedge.api.runs import Run, load, run
+    from nhedge.api.studies import ExperienceStudy, experience_study
     from nhedge.api.values import BestEstimates, best_estimates
     from nhedge.evaluate.results import (
         Band,
@@ -65,17 +69,15 @@ if TYPE_CHECKING:
         StaticHedge,
         Tail,
     )
+    from nhedge.experience.study import Experience
     from nhedge.files.contents import Checksum
     from nhedge.notices import Notice, Severity
     from nhedge.spec.regimes import Regime
 else:
+    # Searched in order, so that a type alone does not import the whole pipeline.
     _HOMES = (
-        "notices",
-        "files.contents",
-        "spec.regimes",
-        "evaluate.results",
-        "api.runs",
-        "api.values",
+        *("notices", "files.contents", "spec.regimes", "evaluate.results", "experience.study"),
+        *("api.runs", "api.values", "api.studies"),
     )
 
     def __getattr__(name: str) -> object:

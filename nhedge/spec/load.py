@@ -93,6 +93,8 @@ def _changes(overrides: Iterable[str] | Mapping[str, Any]) -> Iterator[tuple[str
         place = f"the option {override}"
         if not equals or not dotted.strip():
             raise InputError("this is not a setting. Write dotted.key=value.", place)
+        if re.search("[\ud800-\udfff]", text):  # stand-ins for bytes that could not be decoded
+            raise InputError("this is not UTF-8 text. Put the value in the spec instead.", place)
         tree = parse(text, place)
         if tree.problems:
             raise InputError(tree.problems)

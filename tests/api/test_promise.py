@@ -4,6 +4,7 @@ import ast
 import doctest
 import inspect
 import json
+import re
 import subprocess
 import sys
 from dataclasses import is_dataclass
@@ -69,7 +70,10 @@ def test_each_function_explains_its_arguments_and_has_an_example_that_runs(name)
     function = FUNCTIONS[name]
     for argument in inspect.signature(function).parameters:
         assert argument == "self" or f" {argument}: " in function.__doc__
-    write_example("starter", Path())
+    for shipped in ("starter", "insurer"):
+        write_example(shipped, Path())
+    manual = (ROOT / "docs/experience.md").read_text(encoding="utf-8")
+    Path("study.yaml").write_text(re.search("```ya?ml\n(.*?)```", manual, re.DOTALL)[1])
     example = doctest.DocTestParser().get_doctest(function.__doc__, {"nhedge": nhedge}, name, "", 0)
     outcome = doctest.DocTestRunner().run(example)
     assert outcome.attempted > 0

@@ -139,6 +139,7 @@ def endless():
         ({"overrides": 5}, "argument overrides: found 5. Give texts"),
         ({"overrides": [("paths", 5)]}, "argument overrides: found a value of type tuple. Give"),
         ({"overrides": "paths"}, "the option paths: this is not a setting. Write dotted.key=value"),
+        ({"overrides": "name=Z\udcfcrich"}, "this is not UTF-8 text. Put the value in the spec"),
         ({"overrides": {"paths": 5}}, "the override 'paths', paths: '5' is out of range. Use"),
         ({"overrides": {5: 5}}, "the override '5': this is not a key. Write"),
         ({"overrides": {"hedges.J.ratio": 1}}, "there is no 'J'. Choose from: H"),
