@@ -7,7 +7,6 @@ import openpyxl
 import pyarrow as pa
 import pytest
 
-from nhedge.evaluate.results import Settings
 from nhedge.pipeline.publish import write_tables
 from nhedge.report.formatting import Unit
 from nhedge.report.tables.catalogue import TABLES, Place, file_tables, shown_tables
@@ -95,7 +94,7 @@ def test_a_table_has_a_title_just_where_people_see_it(results):
     ("horizon", "expected"), [(None, ["Run-off"]), (1, []), (5, ["To year 5"])]
 )
 def test_the_capital_table_reads_the_horizon_from_the_settings(results, horizon, expected):
-    settings = Settings(sampling_risk=False, regions="hull", horizon=horizon)
+    settings = replace(results.provenance.settings, horizon=horizon)
     changed = replace(results, provenance=replace(results.provenance, settings=settings))
     tables = shown_tables(changed, Place.TERMINAL)
     header = next(table.header for table in tables if "One year" in table.header)
