@@ -1,5 +1,6 @@
-"""How much more memory this process may take."""
+"""How much more memory this process may take, and how many CPUs its cgroups allow."""
 
+import math
 import os
 import sys
 from collections.abc import Iterator
@@ -15,6 +16,8 @@ OWN_CGROUPS, CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 @dataclass(frozen=True)
 class Room:
+    """The memory that is left under one limit."""
+
     free: int  # bytes
     limit: str  # what sets it, as the subject of a sentence
 
@@ -31,12 +34,14 @@ class Memory:
 
     @cached_property
     def held(self) -> int:
+        """The bytes that this process has now."""
         import psutil
 
         return psutil.Process().memory_info().rss
 
     @cached_property
     def room(self) -> Room:
+        """What is left under the tightest limit."""
         rooms = [Room(_free(self.held), "this machine"), *_resource_limits()]
         rooms += [Room(limit - self.held, "the job's cgroup") for limit in _cgroup_limits()]
         if granted := _slurm_grant():
@@ -69,20 +74,41 @@ def _resource_limits() -> Iterator[Room]:
                 yield Room(limit - taken, name)
 
 
-def _cgroup_limits() -> Iterator[int]:
-    """Of our own group and each above it, in either version. A container sees only the top."""
+def _cgroups(controller: str) -> Iterator[tuple[int, Path]]:
+    """The version and folder of our own group and of each above it, for "memory" or "cpu".
+
+    A limit on any of them binds. A container may see only the top one.
+    """
     try:
         lines = OWN_CGROUPS.read_text(errors="replace").splitlines()
     except OSError:
         return
     for _, controllers, own in (line.split(":", 2) for line in lines):
-        if controllers and "memory" not in controllers.split(","):
+        if controllers and controller not in controllers.split(","):
             continue
+        # Version 1 has a tree for each controller. If several share one, each name links to it.
+        version, top = (1, CGROUPS / controller) if controllers else (2, CGROUPS)
         group = PurePosixPath(own.lstrip("/"))
-        name = "memory.limit_in_bytes" if controllers else "memory.max"
         for each in (group, *group.parents):
-            with suppress(OSError, ValueError):  # no such file, or the limit is "max"
-                yield int((CGROUPS / controllers / each / name).read_text())
+            yield version, top / each
+
+
+def _cgroup_limits() -> Iterator[int]:
+    """Each limit on memory, in bytes."""
+    for version, folder in _cgroups("memory"):
+        name = "memory.limit_in_bytes" if version == 1 else "memory.max"
+        with suppress(OSError, ValueError):  # no such file, or the limit is "max"
+            yield int((folder / name).read_text())
+
+
+def cpu_quotas() -> Iterator[int]:
+    """Each cgroup's limit on processor time, as a number of CPUs, rounded up."""
+    for version, folder in _cgroups("cpu"):
+        names = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if version == 1 else ("cpu.max",)
+        with suppress(OSError, ValueError):  # no such file, or the quota is "max"
+            quota, period = map(int, " ".join((folder / n).read_text() for n in names).split())
+            if quota > 0:  # version 1 has -1 for no limit
+                yield math.ceil(quota / period)
 
 
 def _slurm_grant() -> int:

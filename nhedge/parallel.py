@@ -1,7 +1,6 @@
 """Running independent pieces of work side by side, with results in order."""
 
 import gc
-import math
 import os
 import signal
 import sys
@@ -13,11 +12,12 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
-from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, Protocol, TypeVar
 
 from threadpoolctl import threadpool_limits
+
+from nhedge.machine import cpu_quotas
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -29,16 +29,11 @@ _GRANTS = ("SLURM_CPUS_PER_TASK", "NSLOTS", "NCPUS", "PBS_NUM_PPN", "LSB_DJOB_NU
 
 
 def granted_cpus() -> int:
-    """The fewest CPUs that the affinity mask, a container's quota or a scheduler allows."""
+    """The fewest CPUs that the affinity mask, a cgroup's quota or a scheduler allows."""
     affinity = getattr(os, "sched_getaffinity", None)
     counts = [len(affinity(0)) if affinity else os.cpu_count() or 1]
     counts += [int(value) for name in _GRANTS if (value := os.environ.get(name, "")).isdecimal()]
-    try:
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        counts.append(math.ceil(int(quota) / int(period)))
-    except (OSError, ValueError):
-        pass  # no such file, or the quota is "max"
-    return max(1, min(counts))
+    return max(1, min([*counts, *cpu_quotas()]))
 
 
 def one_blas_thread() -> AbstractContextManager[object]:
@@ -50,6 +45,8 @@ def one_blas_thread() -> AbstractContextManager[object]:
 
 
 class Workers(Protocol):
+    """Where work is done: on threads here, or on a cluster."""
+
     def map(
         self, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item]
     ) -> Iterator[Result]:
@@ -58,6 +55,8 @@ class Workers(Protocol):
 
 @dataclass(frozen=True)
 class Threads:
+    """Workers in this process. NumPy and the compiled loops let them run side by side."""
+
     count: int = 1
 
     def map(

@@ -10,7 +10,7 @@ LONGER = "To wait longer, set NHEDGE_WAIT to a number of seconds."
 
 
 def patience(default: float) -> float:
-    """In seconds."""
+    """The seconds to wait: those in NHEDGE_WAIT, or else the default."""
     text = os.environ.get("NHEDGE_WAIT", "").strip()
     try:
         seconds = float(text or default)
