@@ -5,6 +5,8 @@ import hashlib
 import os
 import shutil
 import stat
+import sys
+import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -49,6 +51,25 @@ def require_movable(file: Path) -> None:
     _patiently(lambda: file.replace(file))  # which Windows refuses if it is open
     if os.access(file, os.W_OK):  # a Windows share, seen from elsewhere, refuses only this
         _patiently(lambda: file.open("rb+").close())
+
+
+def has_locks(folder: Path) -> bool:
+    """Whether its file system can lock a file. Some on clusters are mounted without locks.
+
+    Raises OSError if it should be able to and cannot, as when an NFS server's lock service is down.
+    """
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    try:
+        with tempfile.TemporaryFile(dir=folder) as trial:
+            fcntl.flock(trial, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        if error.errno == errno.ENOLCK:
+            raise
+        return error.errno not in (errno.ENOSYS, errno.EOPNOTSUPP)
+    return True
 
 
 def discard(folder: Path) -> None:

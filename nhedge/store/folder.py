@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import FileLock, SoftFileLock, Timeout
 
 from nhedge import waiting
 from nhedge.errors import InputError, OutputError, Problem
@@ -25,6 +25,8 @@ _OF_A_DISK = (*_NO_ROOM, *disk.HELD, errno.EIO, errno.EROFS, errno.ESTALE, errno
 
 
 class Folder:
+    """An output folder. A group is the files that one command writes, such as "figures"."""
+
     def __init__(
         self, path: Path, *groups: str, warn: Callable[[str], None] = lambda text: None
     ) -> None:
@@ -38,7 +40,12 @@ class Folder:
                 raise InputError(
                     "this is a file, not a folder. Choose another --out.", str(path)
                 ) from None
-        self._lock = FileLock(self._swap.work / "lock")
+            self._has_locks = disk.has_locks(self._swap.work)
+        # Without the system's locks, a file marks the folder as taken. A kill leaves it behind.
+        self._marker = self._swap.work / "taken"
+        self._lock = (
+            FileLock(self._swap.work / "lock") if self._has_locks else SoftFileLock(self._marker)
+        )
         with self.locked():
             disk.require_writable(path)
             manifest = read_manifest(path) if groups else {}
@@ -49,6 +56,7 @@ class Folder:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
+        """Keep other commands out, and first undo any swap that one left unfinished."""
         with self._blamed():
             self._acquire()
         try:
@@ -137,13 +145,16 @@ class Folder:
         with suppress(Timeout):
             self._lock.acquire(silent)
             return
-        self._warn(f"Another command is writing to {self.path}. Waiting up to {seconds:g} s.")
+        if_killed = "" if self._has_locks else f" If it was killed, delete {self._marker}."
+        self._warn(
+            f"Another command is writing to {self.path}. Waiting up to {seconds:g} s.{if_killed}"
+        )
         try:
             self._lock.acquire(seconds - silent)
         except Timeout:
             raise OutputError(
                 f"{self.path}: another command still holds this folder's lock after {seconds:g} s. "
-                f"Stop it, or choose another --out. {waiting.LONGER}"
+                f"Stop it, or choose another --out.{if_killed} {waiting.LONGER}"
             ) from None
 
     @contextmanager
