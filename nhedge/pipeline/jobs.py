@@ -124,7 +124,7 @@ def run_jobs(
     """Value the instruments once for each job."""
     every = [job.paths_from(scenarios[job.generator]) for job in jobs]
     paths = sum(own.paths for own in every)
-    compiled = use_compiled_loops(paths * _years_of_life(inputs), listener.warn)
+    compiled = use_compiled_loops(paths * _years_of_life(inputs))
     found: dict[Purpose, dict[str, Valuation]] = {purpose: {} for purpose in Purpose}
     with listener.progress("Valuing", paths) as progress:
         for job, own in zip(jobs, every, strict=True):

@@ -13,6 +13,7 @@ import numpy as np
 
 from nhedge.arrays import Floats, Ints
 from nhedge.simulate.arithmetic import Arithmetic
+from nhedge.simulate.compiled_cache import LoopCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,13 +31,14 @@ _LARGEST = 700.0  # of an exponent
 
 
 def kernel(function: Function, sums: bool = False) -> Function:
-    """Compiled once for each machine, if there is anywhere to keep it. `sums` may be reordered."""
+    """Compile a loop when it is first called, unless its machine code is already on disk.
+
+    With `sums`, additions may be done in any order.
+    """
     liberties = {"contract", "nnan", "nsz", "reassoc"} if sums else {"contract", "nnan", "nsz"}
-    options: dict[str, Any] = {"nogil": True, "fastmath": liberties, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        return numba.njit(**options)(function)
+    loop = numba.njit(nogil=True, fastmath=liberties, error_model="numpy")(function)
+    loop._cache = LoopCache(loop)  # where cache=True would put Numba's own
+    return loop
 
 
 @kernel
