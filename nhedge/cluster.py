@@ -1,5 +1,6 @@
 """Workers on a Dask cluster. Work and results travel through the scheduler; no disk is shared."""
 
+import asyncio
 import logging
 import pickle
 import threading
@@ -15,9 +16,10 @@ from importlib.util import find_spec
 from itertools import islice
 from typing import Any
 
-from distributed import Client, KilledWorker, Security
+from distributed import Client, KilledWorker, Security, get_worker, rpc
+from distributed.versions import VersionMismatchWarning, get_versions
 
-from nhedge import waiting
+from nhedge import slowdowns, waiting
 from nhedge.errors import ClusterError, InputError, quoted
 from nhedge.parallel import Item, Result, Shared, one_blas_thread
 
@@ -27,15 +29,18 @@ POLL_SECONDS = 0.5
 PATIENCE_SECONDS = 60  # with no worker at all, or no word from the scheduler
 _PACKAGES = ("nhedge", "numpy", "scipy", "numba")
 
+Done = tuple[list[Any], dict[str, str]]  # some items' results, and the worker's slowdowns
 
 _one_blas_thread = cache(one_blas_thread)
 
 
-def _work(common: list[Any], items: bytes) -> list[Any]:
+def _work(common: list[Any], items: bytes) -> Done:
     """Items come pickled, or Dask would take their dataclasses apart in search of tasks."""
     _one_blas_thread()
     function, shared = pickle.loads(common[0], buffers=common[1:])
-    return [function(shared, item) for item in pickle.loads(items)]
+    results = [function(shared, item) for item in pickle.loads(items)]
+    where = f"On the worker {get_worker().address}"
+    return results, {kind: f"{where}: {text}" for kind, text in slowdowns.reported().items()}
 
 
 def _packed(common: object) -> bytes:
@@ -45,7 +50,7 @@ def _packed(common: object) -> bytes:
     return pickle.dumps([head, *(bytearray(buffer.raw()) for buffer in buffers)], protocol=5)
 
 
-def _checked_work() -> Callable[[list[Any], bytes], list[Any] | str]:
+def _checked_work() -> Callable[[list[Any], bytes], Done | str]:
     """`_work` where the versions are the same as here. Elsewhere it only says what differs.
 
     Dask sends nested functions whole, so the check needs nothing from a worker's own nhedge.
@@ -56,7 +61,7 @@ def _checked_work() -> Callable[[list[Any], bytes], list[Any] | str]:
 
         try:
             loaded = import_module(package).__version__
-        except ImportError:
+        except Exception:  # a broken library may raise anything
             return "none"
         try:
             installed = metadata.version(package)
@@ -66,17 +71,48 @@ def _checked_work() -> Callable[[list[Any], bytes], list[Any] | str]:
 
     ours = {package: version_of(package) for package in _PACKAGES if find_spec(package)}
 
-    def checked(common: list[Any], items: bytes) -> list[Any] | str:
+    def checked(common: list[Any], items: bytes) -> Done | str:
         from importlib import import_module
 
         from distributed import get_worker
 
         for package, version in ours.items():
-            if (theirs := version_of(package)) != version:
+            theirs = version_of(package)
+            can_do_without = package == "numba" and "none" in (theirs, version)
+            if theirs != version and not can_do_without:
                 return f"the worker {get_worker().address} has {package} {theirs}, not {version}"
         return import_module("nhedge.cluster")._work(common, items)
 
     return checked
+
+
+def _python_and_dask(versions: dict[str, Any]) -> dict[str, str]:
+    """From Dask's account of one process. Python's third number does not matter."""
+    packages = versions["packages"]
+    python = ".".join(packages["python"].split(".")[:2])
+    return {"Python": python, "Dask": packages["distributed"]}
+
+
+def _require_ours(versions: dict[str, Any], who: str, place: str) -> None:
+    ours = _python_and_dask(get_versions())
+    for name, theirs in _python_and_dask(versions).items():
+        if theirs != ours[name]:
+            raise InputError(
+                f"{who} has {name} {theirs}, and this machine has {ours[name]}. Install the same "
+                "version on each, and restart them.",
+                place,
+            )
+
+
+def _versions_of_scheduler(address: str, security: Any) -> dict[str, Any]:
+    """Asked without a client, which may be unable to start on a scheduler of another version."""
+
+    async def ask() -> dict[str, Any]:
+        arguments = security.get_connection_args("client")
+        async with rpc(address, connection_args=arguments) as scheduler:
+            return await asyncio.wait_for(scheduler.versions(), CONNECT_SECONDS)
+
+    return _started(lambda: asyncio.run(ask())).result()  # a notebook's thread has its own loop
 
 
 def _started(call: Callable[[], Any]) -> Future[Any]:
@@ -95,6 +131,8 @@ def _started(call: Callable[[], Any]) -> Future[Any]:
 
 @dataclass(frozen=True)
 class Cluster:
+    """Workers reached through a connected Dask client."""
+
     client: Any
     place: str
     warn: Callable[[str], None]
@@ -103,7 +141,9 @@ class Cluster:
     def map(
         self, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item]
     ) -> Iterator[Result]:
+        """`function(shared, item)` for each item, in order."""
         threads = max(1, sum(self._answer(self._staff).values()))
+        self.compare_versions()  # some workers may have joined since we connected
         size = min(16, len(items) // (4 * threads) + 1) if isinstance(items, Sized) else 1
         # A task, not scattered data, so that the scheduler can make it again if a worker dies.
         common, work = self._submit(pickle.loads, _packed((function, shared))), _checked_work()
@@ -115,6 +155,17 @@ class Cluster:
                 yield from self._result(pending.popleft())
         while pending:
             yield from self._result(pending.popleft())
+
+    def compare_versions(self) -> None:
+        """Raise InputError if the scheduler or a worker has another Python or Dask than we have.
+
+        Dask would then drop the work or the worker without saying why, so the work itself cannot
+        make this check.
+        """
+        found = self._answer(self.client.get_versions)
+        _require_ours(found["scheduler"], "the scheduler", self.place)
+        for address, versions in found["workers"].items():
+            _require_ours(versions, f"the worker {address}", self.place)
 
     def _staff(self) -> dict[str, int]:
         """Each worker's threads, once there is a worker."""
@@ -130,7 +181,12 @@ class Cluster:
     def _result(self, future: Any) -> list[Any]:
         try:
             found = self._answer(future.result)
-        except (CancelledError, KilledWorker) as error:
+        except ClusterError:
+            raise
+        except Exception as error:
+            self.compare_versions()  # a worker that joined late may be the cause
+            if not isinstance(error, CancelledError | KilledWorker):
+                raise
             raise ClusterError(
                 f"{self.place}: the cluster lost the work: {quoted(error, 200)}. Run again."
             ) from None
@@ -140,7 +196,10 @@ class Cluster:
                 "them.",
                 self.place,
             )
-        return found
+        results, troubles = found
+        for kind, text in troubles.items():
+            slowdowns.report(kind, text)
+        return results
 
     def _answer(self, call: Callable[[], Any]) -> Any:
         """Wait for it for as long as the scheduler keeps saying that it has workers."""
@@ -203,19 +262,28 @@ def _security(address: str, place: str) -> Any:
 
 @contextmanager
 def connect(address: str, warn: Callable[[str], None] = lambda text: None) -> Iterator[Cluster]:
+    """The cluster whose scheduler is at this address. `warn` is told of any long wait."""
     place, patience = f"the option --cluster {address}", waiting.patience(PATIENCE_SECONDS)
     for name in ("distributed", "distributed.client"):  # which would log tracebacks
         logging.getLogger(name).setLevel(logging.CRITICAL)
     security = _security(address, place)
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False, security=security)
+        with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
+            client = Client(
+                address, timeout=CONNECT_SECONDS, set_as_default=False, security=security
+            )
     except (OSError, ValueError):
         remedy = "Give its address, as tcp://HOST:8786 or tls://HOST:8786."
         if address.startswith("tls://"):
             remedy = "Check its address, and that one authority signed its certificate and yours."
         raise InputError(f"no Dask scheduler answers there. {remedy}", place) from None
+    except Exception:
+        _require_ours(_versions_of_scheduler(address, security), "the scheduler", place)
+        raise
     try:
-        yield Cluster(client, place, warn, patience)
+        cluster = Cluster(client, place, warn, patience)
+        cluster.compare_versions()
+        yield cluster
     finally:
         with suppress(OSError):  # a frozen scheduler does not say goodbye
             client.close(CLOSE_SECONDS)

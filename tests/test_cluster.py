@@ -2,18 +2,21 @@
 
 import logging
 import operator
+import re
 import shutil
 import subprocess
 import sys
 import threading
 from contextlib import contextmanager
+from dataclasses import replace
 
 import dask
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, Scheduler, Worker
+from distributed.versions import get_versions
 
-from nhedge import waiting
+from nhedge import slowdowns, waiting
 from nhedge.cluster import connect
 from nhedge.errors import ClusterError, InputError
 from nhedge.pipeline.generators import Generators
@@ -110,6 +113,46 @@ def test_a_worker_with_another_numpy_does_no_work(cluster):
                 list(workers.map(operator.add, 1, [1]))
         finally:
             workers.client.run(rename, np.__version__)
+
+
+@pytest.mark.parametrize(
+    ("kind", "package", "version", "message"),
+    [
+        (Worker, "python", "3.9.2.final.0", r"the worker tcp://\S+ has Python 3\.9, and this"),
+        (Scheduler, "distributed", "2023.1.0", r"the scheduler has Dask 2023\.1\.0, and this"),
+    ],
+)
+def test_another_python_or_dask_is_refused_on_connecting(
+    cli, tmp_path, monkeypatch, kind, package, version, message
+):
+    def versions(self, packages=None):
+        found = get_versions()
+        return found | {"packages": found["packages"] | {package: version}}
+
+    def older_identity(comm=None, **keywords):
+        raise TypeError("unexpected keyword argument")
+
+    monkeypatch.setattr(kind, "versions", versions)
+    with scheduler(1) as local:
+        if kind is Scheduler:  # with which no client can start
+            local.scheduler.handlers["identity"] = older_identity
+        result = cli("run", write_spec(tmp_path), "--cluster", local.scheduler_address, status=2)
+    assert re.search(message, result.stderr)
+
+
+def test_a_worker_whose_numba_is_broken_is_only_slower(tmp_path, monkeypatch):
+    (tmp_path / "numba.py").write_text("raise OSError('Could not load libllvmlite')")
+    monkeypatch.setattr(slowdowns, "_reported", {})
+    inputs = read_inputs(load_spec(write_spec(tmp_path)))
+    scenarios = Generators().scenarios(inputs)["g"]
+    with (
+        scheduler() as local,
+        worker(local.scheduler_address, tmp_path),
+        connect(local.scheduler_address) as workers,
+        pytest.warns(slowdowns.Slowdown, match=r"On the worker \S+ Numba cannot be used"),
+    ):
+        found = value_books(replace(scenarios, compiled=True), inputs.books, None, workers)
+    assert (found.of("cover") == value_books(scenarios, inputs.books).of("cover")).all()
 
 
 @pytest.fixture
