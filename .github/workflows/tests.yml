@@ -19,4 +19,17 @@ jobs:
         run: bash -c "$(grep -m1 '^python3 .*pytest$' README.md)"
       - if: runner.os == 'Windows'
         shell: powershell
+        env:
+          PY_PYTHON: "3.11" # the README's `py` would otherwise start the newest one installed
         run: Invoke-Expression (Select-String '^py .*pytest$' README.md)[0].Line
+  lowest-versions:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: python .github/lowest_versions.py > "$RUNNER_TEMP/lowest.txt"
+      - run: python -m venv .venv
+      - run: .venv/bin/pip install -c "$RUNNER_TEMP/lowest.txt" -e ".[dev]"
+      - run: .venv/bin/pytest
