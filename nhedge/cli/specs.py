@@ -44,9 +44,13 @@ def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
     totals = {name: book_totals(b, inputs.past.populations) for name, b in inputs.books.items()}
     populations, interest = inputs.past.populations, inputs.interest
     tables = [assumptions.population_table(name, data) for name, data in populations.items()]
-    if inputs.own_bases:
-        own = {name: (b.table, b.scale, b.year) for name, b in inputs.own_bases.items()}
-        tables.append(assumptions.own_tables_table(own))
+    own = {name: (b.table, b.scale, b.year) for name, b in inputs.own_bases.items()}
+    expectancies = {
+        name: assumptions.expectancy_figures(*basis, populations[name], inputs.first_year)
+        for name, basis in own.items()
+    }
+    if own:
+        tables += [assumptions.own_tables_table(own), assumptions.expectancy_table(expectancies)]
     curve = None
     if interest.file:
         tables.append(assumptions.curve_table(interest))
@@ -59,6 +63,7 @@ def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
             {"name": name, "rates": assumptions.population_figures(data), "notes": data.notes}
             for name, data in populations.items()
         ],
+        "tables": [{"population": name, **figures} for name, figures in expectancies.items()],
         "curve": curve,
         "portfolios": [
             {"name": name, "totals": totals[name], "notes": inputs.notes[name]} for name in totals

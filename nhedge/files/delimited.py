@@ -23,6 +23,8 @@ from nhedge.files.table import (
     make_table,
 )
 
+_DELIMITED = re.compile(r'"[,;|]"|;.*;.*;')
+
 
 def read_text_table(
     file: File,
@@ -84,7 +86,9 @@ def _top(lines: list[str], separator: str) -> tuple[list[list[str]], list[int]]:
     """The first rows, and the line on which each ends."""
     lines = [line[:50_000] + "\n" for line in lines]
     if separator == " ":
-        return [line.split() for line in lines], list(range(1, len(lines) + 1))
+        # Words between another separator are parts of its cells, and no headings of their own.
+        rows = [[] if _DELIMITED.search(line) else line.split() for line in lines]
+        return rows, list(range(1, len(lines) + 1))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     try:
         found = [(row, reader.line_num) for row in reader]

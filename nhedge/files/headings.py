@@ -14,6 +14,7 @@ from nhedge.files.dates import readings
 from nhedge.files.letters import CellRange, Lettered
 from nhedge.files.numbers import narrow, numeral
 from nhedge.files.table import Table, plain
+from nhedge.files.wording import says_percent
 
 # A note in brackets is dropped only if it cannot change what the figures mean.
 _UNIT = re.compile(
@@ -58,12 +59,12 @@ class Headings:
 
     def fields(self, cells: Sequence[str]) -> set[str]:
         """The fields that a row would hold as the header. A lettered column may have any words."""
-        named = {name for cell in cells if (name := self.field(cell))}
+        known = {name for cell in cells if (name := self.field(cell))}
         places = self._lettered(self.block.left if self.block else 0)
         lettered = {name: cells[c] for name, c in places.items() if 0 <= c < len(cells)}
-        if not named and any(numeral(cell) or readings(cell) for cell in lettered.values()):
+        if not known and any(numeral(cell) or readings(cell) for cell in lettered.values()):
             return set()  # a row of data, which must not be lost by being taken for the header
-        return named | {name for name, cell in lettered.items() if cell}
+        return known | {name for name, cell in lettered.items() if cell}
 
     def score(self, cells: Sequence[str]) -> int:
         return len(self.fields(cells))
@@ -122,8 +123,13 @@ def described(table: Table, columns: Sequence[int]) -> str:
     return listed(descriptions, 12)
 
 
-def says_percent(heading: str) -> bool:
-    return bool(re.search(r"%|percent|pct", narrow(heading), re.IGNORECASE))
+def named(table: Table, column: int, among: Sequence[int] | None = None) -> str:
+    """How `columns` can name it: by its heading, unless one of its rivals has the same."""
+    heading = table.header[column]
+    rivals = table.header if among is None else [table.header[other] for other in among]
+    is_unique = list(map(plain, rivals)).count(plain(heading)) == 1
+    can_be_typed = heading and "'" not in heading and quoted(heading) == f"'{heading}'"
+    return quoted(heading) if is_unique and can_be_typed else f"{{column: {table.letter(column)}}}"
 
 
 def as_fractions(table: Table, column: int, numbers: Numbers) -> Floats:

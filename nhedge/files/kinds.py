@@ -60,6 +60,11 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04")
 
 
+def is_binary_table(content: bytes) -> bool:
+    """Whether it is a workbook of any age, or Parquet."""
+    return is_workbook(content) or is_parquet(content) or content.startswith(_OLD_OFFICE)
+
+
 def _refusal(name: str, kind: str, remedy: str) -> InputError:
     return InputError(f"this is {kind}, which nhedge does not read. {remedy}", name)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from nhedge.errors import InputError
 from nhedge.files.letters import EVERYTHING, CellRange
@@ -13,11 +14,21 @@ from nhedge.notices import Notice
 def in_its_surroundings(
     table: Table, block: CellRange, before: Sequence[Sequence[str]], after: Sequence[str]
 ) -> Table:
-    """`before` holds the whole rows just above the block, and `after` the one below it."""
+    """`before` holds the whole rows just above the block, and `after` the one below it.
+
+    The table takes its title and upper headings from them, back as far as any other table.
+    """
     if block == EVERYTHING:
         return table
-    title = " ".join(filter(None, [*_title_cells(before, block), table.title]))
-    table = replace(table, title=title, first_column=block.left)
+    above = list(takewhile(lambda row: not _holds_figures(block.across(row)), reversed(before)))
+    over = (tuple(cell.strip() for cell in block.across(row)) for row in above)
+    words = [cell.strip() for row in reversed(above) for cell in _title_cells(row, block)]
+    table = replace(
+        table,
+        title=" ".join(filter(None, [*words, table.title])),
+        over=(*table.over, *filter(any, over)),
+        first_column=block.left,
+    )
     following = [cell.strip() for cell in block.across(after)]
     if table.rows[-1] == block.bottom and _holds_figures(following) and not is_total(following):
         open_ended = replace(block, bottom=None)
@@ -34,15 +45,9 @@ def _holds_figures(cells: Sequence[str]) -> bool:
     return sum(numeral(cell) is not None for cell in cells) > 1
 
 
-def _title_cells(before: Sequence[Sequence[str]], block: CellRange) -> list[str]:
-    """Words over the block's columns, or alone in their row, back as far as any other table."""
-    cells: list[str] = []
-    for row in reversed(before):
-        if _holds_figures(block.across(row)):
-            break
-        alone = sum(bool(cell.strip()) for cell in row) == 1
-        cells[:0] = [cell.strip() for cell in (row if alone else block.across(row))]
-    return cells
+def _title_cells(row: Sequence[str], block: CellRange) -> Sequence[str]:
+    """Words that are alone in their row, or else those over the block's columns."""
+    return row if sum(bool(cell.strip()) for cell in row) == 1 else block.across(row)
 
 
 def no_header(name: str, wanted: str, block: CellRange, remedy: str) -> InputError:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from nhedge.errors import InputError, listed
+from nhedge.errors import InputError, listed, quoted
 from nhedge.files.contents import File
 from nhedge.files.delimited import read_text_table
 from nhedge.files.kinds import is_parquet, is_workbook, refuse_other_archives, refuse_other_kinds
@@ -37,7 +37,7 @@ def only_table(file: File, tables: Sequence[Table]) -> Table:
     if len(tables) > 1:
         raise InputError(
             f"{file.name} has several sheets that fit: {listed(t.sheet for t in tables)}. "
-            "Choose one with the key sheet."
+            f"Choose one, as in sheet: {quoted(tables[0].sheet)}."
         )
     return tables[0]
 

@@ -1,11 +1,12 @@
-"""The rows that a spec's `where` picks."""
+"""The rows that a spec's `where` picks, and the cells that its `codes` translate."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from nhedge.errors import InputError, counted, listed, quoted, suggest
-from nhedge.files.columns import distinct
+from nhedge.files.columns import distinct, rewritten
 from nhedge.files.table import Table, plain
 
 
@@ -33,3 +34,15 @@ def select(table: Table, where: Mapping[str, Sequence[str | None]], notes: list[
             )
         table = table.keep(kept)
     return table
+
+
+def decoded(table: Table, column: int, codes: Mapping[str, str]) -> Table:
+    """The table with what each of the spec's codes means put in its place."""
+    meanings = {plain(code) or code: word for code, word in codes.items()}
+    if not meanings:
+        return table
+
+    def meaning(text: str) -> str:
+        return meanings.get(plain(re.sub(r"(?<=\d)[.,]0+$", "", text)) or text, text)
+
+    return table.with_column(column, rewritten(table.columns[column], meaning))

@@ -13,7 +13,7 @@ import pyarrow.csv
 from nhedge.arrays import Bools, Ints
 from nhedge.errors import InputError
 from nhedge.files.dates import EPOCH_1900
-from nhedge.files.letters import column_letters
+from nhedge.files.letters import CellRange, column_letters
 from nhedge.files.numbers import narrow
 from nhedge.notices import Notice
 
@@ -35,6 +35,7 @@ class Table:
     separator: str = ""
     sheet: str = ""
     over: tuple[tuple[str, ...], ...] = ()  # the filled rows above the header, nearest first
+    header_row: int = 1  # as an editor or Excel shows it
     first_column: int = 0  # how many of the file's columns lie to the left of the table
     epoch: date = EPOCH_1900  # what a date that is a bare number counts from
     notices: tuple[Notice, ...] = ()  # about the file, for the reader to pass on
@@ -47,6 +48,11 @@ class Table:
     def letter(self, column: int) -> str:
         """The column's letter in the file."""
         return column_letters(self.first_column + column)
+
+    def block(self, right: int | None = None, bottom: int | None = None) -> CellRange:
+        """The range of the table, as far as column `right` and down to the file's row `bottom`."""
+        left, width = self.first_column, right or len(self.header)
+        return CellRange(self.header_row - 1, left, bottom, left + width)
 
     def standing_over(self, column: int) -> list[str]:
         """The column's upper headings, nearest first. Each reaches right as far as the next."""
@@ -113,6 +119,7 @@ def make_table(
         columns=trimmed,
         rows=np.arange(len(trimmed[0])) + skipped + len(top) + 1,
         separator=separator,
+        header_row=skipped + len(top),
         over=tuple(row for row in over if any(row)),
     )
     table = table.keep(np.any([table.filled(i) for i in range(len(trimmed))], axis=0))

@@ -5,30 +5,53 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from nhedge.files.numbers import number_or_none
-from nhedge.spec.table_files import TableFile, keys_among
+from nhedge.spec.table_files import Column, RateUnit, TableFile, Where, keys_among
 from nhedge.spec.values import FilePath, Whole, Word
 
+SelectBy = Literal["issue_age", "attained_age"]
+Sign = Literal["positive", "negative"]
+_LABELS = ("age", "duration", "year", "birth_year", "sex")
 
-class ScaleFile(TableFile):
-    """Yearly falls in q, by age and perhaps by calendar year."""
+
+class RatesFile(TableFile):
+    """What a table and a scale share."""
 
     file: FilePath
     part: Annotated[Whole, Field(ge=1)] | None = Field(
         None, description="Which of the file's tables, from 1, not counting select periods."
     )
-    columns: Annotated[dict[str, str], keys_among("age", "duration", "year", "q", "rate")] = Field(
-        {}
+    columns: Annotated[dict[str, Column], keys_among(*_LABELS, "q", "rate", "lx")] = Field(
+        {}, description="The heading or letter of each field that nhedge does not recognise."
+    )
+    codes: Annotated[dict[str, dict[str, str]], keys_among(*_LABELS)] = Field(
+        {}, description="What the file's own codes mean, as {sex: {1: male, 2: female}}."
+    )
+    where: Where = Field({}, description="Use only rows with these values, as {Smoker: N}.")
+    unit: RateUnit | None = Field(None, description="Of figures with no percent sign.")
+
+
+class ScaleFile(RatesFile):
+    """Yearly falls in q, by age and perhaps by calendar year."""
+
+    sign: Annotated[Sign, Word] | None = Field(
+        None, description="Which sign means that mortality falls; by default positive."
     )
 
 
-class MortalityTableFile(ScaleFile):
-    """Probabilities of death: by age, by age and duration, or by age and calendar year."""
+class MortalityTableFile(RatesFile):
+    """Probabilities of death: by age, and perhaps by duration, calendar year or year of birth."""
 
     year: Annotated[Whole, Field(ge=1800, le=2300)] | None = Field(
         None, description="The calendar year that its rates are for."
     )
-    select_by: Annotated[Literal["issue_age", "attained_age"], Word] = Field(
-        "issue_age", description="Which age labels a row of select rates."
+    select_by: Annotated[SelectBy, Word] | None = Field(
+        None, description="Which age labels a row of select rates; issue age, unless the file says."
+    )
+    values: Annotated[Literal["q", "lx"], Word] | None = Field(
+        None, description="lx if the figures are survivors, from which q follows."
+    )
+    across: Annotated[Literal["duration", "year", "birth_year"], Word] | None = Field(
+        None, description="What a grid's columns are."
     )
 
 

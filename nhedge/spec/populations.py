@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from nhedge.spec.table_files import Where, keys_among
+from nhedge.spec.table_files import Block, Column, RateUnit, Where, keys_among
 from nhedge.spec.values import (
     DecimalMark,
     Encoding,
@@ -61,10 +61,14 @@ class Population(Section):
         None, description="Years or ranges to keep out of every fit, such as [2020, 2021]."
     )
     sheet: str | None = Field(None, description="The sheet to read, in a workbook.")
+    range: Block | None = Field(
+        None, description="The block that holds the header and the rows, as B6:K110 or B6:K."
+    )
+    unit: RateUnit | None = Field(None, description="Of rates or q with no percent sign.")
     decimal: DecimalMark | None = Field(None, description="Only if the files leave it in doubt.")
     encoding: Encoding | None = Field(None, description="A code page other than Windows-1252.")
-    columns: Annotated[dict[str, str | None], keys_among(*_FIELDS)] = Field(
-        {}, description="The heading of each field that nhedge does not recognise."
+    columns: Annotated[dict[str, Column | None], keys_among(*_FIELDS)] = Field(
+        {}, description="The heading or letter of each field that nhedge does not recognise."
     )
     codes: Annotated[dict[str, dict[str, str]], keys_among("year", "age", "sex")] = Field(
         {}, description="What the file's own codes mean, as {sex: {1: male, 2: female}}."

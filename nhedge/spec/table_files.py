@@ -1,7 +1,7 @@
 """What the spec may say about how to read a table."""
 
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
@@ -13,6 +13,7 @@ from nhedge.spec.values import (
     KeyFault,
     OneOrMore,
     Section,
+    Word,
     shown,
 )
 
@@ -55,6 +56,7 @@ _BY_LETTER = {
 }
 
 Where = dict[str, Annotated[tuple[str | None, ...], OneOrMore]]
+RateUnit = Annotated[Literal["fraction", "percent", "per_1000", "per_100000"], Word]
 Block = Annotated[
     CellRange, PlainValidator(_block), PlainSerializer(str), WithJsonSchema({"type": "string"})
 ]

@@ -12,9 +12,10 @@ from nhedge.data.curves.dated_rows import has_dates, on_date
 from nhedge.data.curves.quotes import Quotes, kinds_named, years
 from nhedge.errors import InputError, listed, quoted, suggest
 from nhedge.files.columns import distinct, matching
-from nhedge.files.headings import says_percent
+from nhedge.files.letters import Lettered
 from nhedge.files.numbers import numeral
 from nhedge.files.table import Table, plain
+from nhedge.files.wording import says_percent
 from nhedge.spec.interest import CurveFile
 
 _FEWEST = 3  # maturities
@@ -36,15 +37,27 @@ def fits(cells: Sequence[str]) -> bool:
 
 
 def read(
-    table: Table, setting: CurveFile, valuation_date: date | None, date_order: str | None = None
+    table: Table,
+    setting: CurveFile,
+    valuation_date: date | None,
+    date_order: str | None = None,
+    series: str = "",
 ) -> Quotes:
+    """`series` is the code that the maturities were written in, if any."""
+    wanted = setting.columns.get("rate")
+    if isinstance(wanted, Lettered):
+        raise InputError(
+            f"{table.name} has its maturities across, so a curve is a row. Name the row, or "
+            "remove this key.",
+            key=("columns", "rate"),
+        )
     columns = list(_maturities(table.header))
     labels = [c for c in range(len(table.header)) if c not in columns and table.filled(c).any()]
     for column in labels:
         if table.header[column][:1].isdigit():
             raise InputError(
                 f"the heading {quoted(table.header[column])} is not a maturity. Write it in "
-                "years or months, as 10Y or 6M, or remove the column.",
+                "years, months or days, as 10Y, 6M or 7D, or remove the column.",
                 table.name,
             )
     given = [matching(table.columns[c], lambda t: t.casefold() not in _NOT_QUOTED) for c in columns]
@@ -53,7 +66,9 @@ def read(
     table = table.keep(np.any(given, axis=0))  # holidays have a date and nothing else
     dated, day = next((c for c in labels if has_dates(table, c)), None), None
     named = next((c for c in labels if c != dated), None)
-    if wanted := setting.columns.get("rate"):
+    if wanted:
+        if named is None:  # such as 201912, which is both a month and the row's name
+            named, dated = dated, None
         table = _named(table, named, wanted)
     if dated is not None:
         table, day = on_date(table, dated, setting.date, valuation_date, date_order)
@@ -66,7 +81,7 @@ def read(
         if len(set(names)) > 1:
             remedy = f"Choose one, as in columns: {{rate: {names[0]}}}."
         raise InputError(f"rows {listed(table.rows)} each hold a curve. {remedy}", table.name)
-    name = names[0] if names else ""
+    name = f"{series} {names[0] if names else ''}".strip()
     label = quoted(name) if name else ""
     return Quotes(_turned(table, columns, name), label=label, day=day, is_across=True)
 

@@ -7,10 +7,10 @@ from pathlib import PurePath
 import numpy as np
 
 from nhedge.arrays import Floats
-from nhedge.data.curves.quotes import RATE, Quotes, kinds_named, words
+from nhedge.data.curves.quotes import RATE, Quotes, kinds_named
 from nhedge.errors import InputError, quoted
 from nhedge.files.columns import Numbers, refuse_rows
-from nhedge.files.headings import says_percent
+from nhedge.files.wording import says_percent, words
 from nhedge.notices import Notice
 from nhedge.spec.interest import Compounding, CurveFile, Kind, Unit
 from nhedge.spec.values import MAX_BARE_RATE
@@ -25,6 +25,14 @@ _COMPOUNDING_WORDS: dict[Compounding, str] = {
     "continuous": r"\b(continuous(ly)?|cont|cc)\b",
     "semiannual": r"\bsemi ?annual",
 }
+# A title has other uses for these words, as in "Semiannual report".
+_COMPOUNDING_IN_TITLES: dict[Compounding, str] = {
+    "continuous": r"\bcontinuous",
+    "semiannual": r"\bsemi ?annual(ly)? compound|compound\w* semi ?annual",
+    "monthly": r"\bmonthly compound|compound\w* monthly",
+    "annual": r"(?<!semi )\bannual(ly)? compound|compound\w* annual|\bannual effective",
+}
+_PERCENT_IN_TITLES = r"\b(in|as) (a )?(per ?cent|%)|\(%\)|\(per ?cent"
 # People call rates of every kind "discount rates", and quote swaps as par or as zero rates.
 _VAGUE = r"\b(disc(ount(ing)?)? ?(rate|curve|yield)|swap|ytm|yield to maturity)"
 LOWEST_FRACTION = -0.05  # no market has been near it, so anything lower is in percent
@@ -120,7 +128,11 @@ def _compounding(
 ) -> Compounding:
     heading = words(quotes.table.header[RATE])
     named = next((c for c, word in _COMPOUNDING_WORDS.items() if re.search(word, heading)), None)
-    stated = setting.compounding or (quotes.publisher.compounding if quotes.publisher else named)
+    if quotes.publisher:
+        named = quotes.publisher.compounding
+    elif kind != "discount":
+        named = named or _compounding_in_title(quotes, setting, kind, notices)
+    stated = setting.compounding or named
     if kind == "par" and stated in ("continuous", "per_period"):
         raise InputError(
             "par yields compound as often as their coupons are paid. Use annual, semiannual or "
@@ -153,6 +165,27 @@ def _compounding(
     return "annual"
 
 
+def _compounding_in_title(
+    quotes: Quotes, setting: CurveFile, kind: Kind, notices: list[Notice]
+) -> Compounding | None:
+    """The one that the title names. A title that describes several columns settles nothing."""
+    table = quotes.table
+    said = [c for c, word in _COMPOUNDING_IN_TITLES.items() if re.search(word, words(table.title))]
+    if re.search(r"\b(annual|effective)\b", words(table.header[RATE])):
+        return None
+    if kind == "par" and "continuous" in said:  # which must be said of some other column
+        said.remove("continuous")
+    if len(said) > 1 and not setting.compounding:
+        notices.append(
+            Notice(
+                "compounding_in_doubt",
+                f"the title of {table.name} speaks of {' and '.join(said)} compounding, and annual "
+                f"is taken. Add compounding: {said[0]}, or compounding: annual to confirm it.",
+            )
+        )
+    return said[0] if len(said) == 1 else None
+
+
 def _unit(
     quotes: Quotes, setting: CurveFile, kind: Kind, numbers: Numbers, notices: list[Notice]
 ) -> Unit:
@@ -173,6 +206,9 @@ def _unit(
                 table.name,
             )
         return "percent"
+    in_title = kind != "discount" and re.search(_PERCENT_IN_TITLES, table.title.lower())
+    if in_title and (largest > MAX_BARE_RATE or bare.min() < LOWEST_FRACTION):
+        return "percent"
     if kind != "discount":
         refuse_rows(
             table,
@@ -181,7 +217,7 @@ def _unit(
             f"is too large for a {kind} rate. If these are percentages, add unit: percent; if "
             "discount factors, kind: discount.",
         )
-        if largest > HIGH_FRACTION:
+        if largest > HIGH_FRACTION or (in_title and largest):
             notices.append(
                 Notice(
                     "unit_in_doubt",

@@ -7,10 +7,17 @@ from functools import partial
 import numpy as np
 
 from nhedge.arrays import Floats
-from nhedge.data.curves import across, bank_of_england, down, eiopa, treasury
+from nhedge.data.curves import across, bank_of_england, codes, down, eiopa, treasury
 from nhedge.data.curves.conventions import Conventions, settle
 from nhedge.data.curves.interest import Interest
-from nhedge.data.curves.quotes import LONGEST_MATURITY, MATURITY, RATE, Quotes, years
+from nhedge.data.curves.quotes import (
+    LONGEST_MATURITY,
+    MATURITY,
+    RATE,
+    Quotes,
+    maturity_unit_named,
+    years,
+)
 from nhedge.data.curves.spot_rates import spot_rates
 from nhedge.errors import InputError
 from nhedge.files.columns import read_numbers, refuse_rows, translate
@@ -23,6 +30,7 @@ from nhedge.spec.interest import CurveFile
 _PUBLISHERS = (eiopa, bank_of_england, treasury)
 # How sure it is that a row is a curve's header.
 _ONE_HEADING, _ACROSS, _LIKELY_HEADINGS, _BOTH_HEADINGS, _PUBLISHED = range(1, 6)
+_WANTED = "maturity and rate. Name other headings with columns: {maturity: HEADING, rate: HEADING}"
 LOWEST_RATE, HIGHEST_RATE = -0.5, 1
 
 
@@ -47,15 +55,22 @@ def read_curve(setting: CurveFile, valuation_date: date | None = None) -> Intere
 def _score(setting: CurveFile, cells: Sequence[str]) -> int:
     if any(publisher.fits(cells) for publisher in _PUBLISHERS):
         return _PUBLISHED
-    if (known := down.known(cells, setting)) > 1:
+    if (known := down.known(cells, setting)) > 1 or codes.is_published(cells):
         return _BOTH_HEADINGS
     if down.fits(cells, setting):
         return _LIKELY_HEADINGS
-    return _ACROSS if across.fits(cells) else known
+    return _ACROSS if across.fits(cells) or _is_coded(cells, setting) else known
+
+
+def _is_coded(cells: Sequence[str], setting: CurveFile) -> bool:
+    """Beside a column of maturities, headings such as rate_1 and rate_2 number the curves."""
+    if down.fits(cells, setting):
+        return False
+    return codes.is_published(cells) or (codes.fits(cells) and not down.known(cells, setting))
 
 
 def _quotes(file: File, setting: CurveFile, valuation_date: date | None) -> Quotes:
-    score, wanted = partial(_score, setting), "maturity and rate"
+    score, wanted = partial(_score, setting), _WANTED
     tables = read_tables(file, score, wanted, setting.sheet, setting.encoding, setting.range)
     tables = list(filter(bank_of_england.is_whole_spot_curve, tables)) or tables
     for publisher in _PUBLISHERS:
@@ -66,6 +81,8 @@ def _quotes(file: File, setting: CurveFile, valuation_date: date | None) -> Quot
     enough = min(best, _LIKELY_HEADINGS if setting.kind else _BOTH_HEADINGS)
     table = only_table(file, [table for table in tables if score(table.header) >= enough])
     is_across = across.fits(table.header) and not down.fits(table.header, setting)
+    if not is_across and _is_coded(table.header, setting):
+        return codes.read(table, setting, valuation_date)
     return (across if is_across else down).read(table, setting, valuation_date)
 
 
@@ -87,13 +104,14 @@ def _check_date(quotes: Quotes, setting: CurveFile, valuation_date: date | None)
 
 
 def _maturities(table: Table, setting: CurveFile) -> Floats:
-    in_months = "month" in (setting.maturity_unit or table.header[MATURITY].lower())
-    maturities = translate(table.columns[MATURITY], lambda text: years(text, in_months))
+    unit = setting.maturity_unit or maturity_unit_named(table.header[MATURITY], table.title)
+    maturities = translate(table.columns[MATURITY], lambda text: years(text, unit))
     refuse_rows(
         table,
         MATURITY,
         ~(maturities <= LONGEST_MATURITY),
-        "is not a maturity. Give years from today; for months, add maturity_unit: months.",
+        "is not a maturity. Give years from today; for months, add maturity_unit: months, "
+        "and for days, maturity_unit: days.",
     )
     repeated = np.ones(len(maturities), dtype=bool)
     repeated[np.unique(maturities, return_index=True)[1]] = False

@@ -1,5 +1,7 @@
 """The rows of one date, in a file that may have many."""
 
+import re
+from calendar import monthrange
 from datetime import date
 
 import numpy as np
@@ -13,8 +15,16 @@ from nhedge.files.table import Table
 _LATEST = date(2069, 12, 31)  # two-digit years run from 1970
 
 
+def _readings(text: str, epoch: date) -> dict[str, date]:
+    """As for any date; but a month, such as 201912 or 2019-12, stands for its last day."""
+    if month := re.fullmatch(r"((?:19|20)\d\d)[-/mM]?(0[1-9]|1[0-2])", text):
+        year, number = int(month[1]), int(month[2])
+        return dict.fromkeys(ORDERS, date(year, number, monthrange(year, number)[1]))
+    return readings(text, _LATEST, epoch)
+
+
 def has_dates(table: Table, column: int) -> bool:
-    return any(readings(text, _LATEST) for text in distinct(table.columns[column])[0])
+    return any(_readings(text, table.epoch) for text in distinct(table.columns[column])[0])
 
 
 def on_date(
@@ -26,7 +36,7 @@ def on_date(
 ) -> tuple[Table, date | None]:
     """The rows of the chosen date, of the only one, or of the valuation date; and that date."""
     texts, codes = distinct(table.columns[column])
-    read = [readings(text, _LATEST, table.epoch) for text in texts]
+    read = [_readings(text, table.epoch) for text in texts]
     if len(texts) == 1 and chosen is None:
         days = set(read[0].values())
         if valuation_date in days or len(days) != 1:

@@ -5,17 +5,19 @@ from collections.abc import Sequence
 from datetime import date
 
 from nhedge.data.curves.dated_rows import has_dates, on_date
-from nhedge.data.curves.quotes import Quotes, kinds_named, words, years
-from nhedge.errors import InputError, listed, quoted
+from nhedge.data.curves.quotes import Quotes, kinds_named, years
+from nhedge.errors import InputError, quoted
 from nhedge.files.columns import distinct
-from nhedge.files.headings import Headings, bare
+from nhedge.files.headings import Headings, bare, described, named
 from nhedge.files.table import Table
+from nhedge.files.wording import words
 from nhedge.spec.interest import CurveFile
 
 _SPELLINGS = {
     "maturity": [
         *("maturity", "term", "tenor", "year", "years", "t", "time", "duration"),
         *("months", "maturity months", "term months", "tenor months"),
+        *("days", "maturity days", "term days", "tenor days"),
     ],
     "rate": [
         *("rate", "spot", "spot rate", "spot rates", "zero rate", "zero"),
@@ -27,15 +29,15 @@ _DATES = ("date", "curvedate", "valuationdate", "asof", "asofdate", "referenceda
 
 def known(cells: Sequence[str], setting: CurveFile) -> int:
     """How many of the two columns have a usual heading, or the spec's."""
-    return Headings(_SPELLINGS, setting.columns).score(cells)
+    return Headings(_SPELLINGS, setting.columns, setting.range).score(cells)
 
 
 def _likely(cells: Sequence[str], setting: CurveFile) -> dict[str, list[int]]:
     """The columns whose headings have a word for a maturity, or for the kind of rate."""
     kinds = {c: kinds_named(cell) for c, cell in enumerate(cells)}
-    rates = [c for c, named in kinds.items() if setting.kind in named]
+    rates = [c for c, said in kinds.items() if setting.kind in said]
     return {
-        "rate": rates or [c for c, named in kinds.items() if named],
+        "rate": rates or [c for c, said in kinds.items() if said],
         "maturity": [
             c
             for c, cell in enumerate(cells)
@@ -46,8 +48,7 @@ def _likely(cells: Sequence[str], setting: CurveFile) -> dict[str, list[int]]:
 
 
 def fits(cells: Sequence[str], setting: CurveFile) -> bool:
-    headings = Headings(_SPELLINGS, setting.columns)
-    found = {headings.field(cell) for cell in cells}
+    found = Headings(_SPELLINGS, setting.columns, setting.range).fields(cells)
     return all(name in found or likely for name, likely in _likely(cells, setting).items())
 
 
@@ -61,9 +62,12 @@ def _locate(table: Table, setting: CurveFile) -> dict[str, int]:
     for name in _SPELLINGS:
         columns = [c for c in likely[name] if c not in found.values() and name not in chosen]
         if name not in found and len(columns) != 1:
+            others = [c for c in range(len(table.header)) if c not in found.values()]
+            others = columns or [c for c in others if table.filled(c).any()]
+            example = named(table, others[0]) if others else "HEADING"
             raise InputError(
-                f"no column is plainly the {name}, among {listed(table.header)}. Name it with "
-                f"columns: {{{name}: HEADING}}.",
+                f"no column is plainly the {name}, among {described(table, others or [0])}. "
+                f"Name it, as in columns: {{{name}: {example}}}.",
                 table.name,
             )
         if name not in found:

@@ -10,6 +10,8 @@ import numpy as np
 from nhedge.data.curves.quotes import Publisher, Quotes
 from nhedge.errors import InputError, quoted, suggest
 from nhedge.files.columns import matching
+from nhedge.files.headings import Headings
+from nhedge.files.letters import Lettered
 from nhedge.files.table import Table, plain
 from nhedge.spec.interest import CurveFile
 
@@ -43,6 +45,8 @@ def read(table: Table, setting: CurveFile, valuation_date: date | None) -> Quote
     when = _maturity_column(table) or 0
     names = {name: c for c, name in enumerate(table.header) if c > when and name}
     wanted = setting.columns.get("rate")
+    if isinstance(wanted, Lettered):
+        wanted = table.header[Headings({}, {"rate": wanted}).locate(table)["rate"]]
     name = next((name for name in names if plain(name) == plain(wanted or "")), None)
     if name is None:
         remedy = "Choose one, as in columns: {rate: Euro}."

@@ -7,11 +7,13 @@ from datetime import date
 from nhedge.files.dates import MONTHS_IN_YEAR
 from nhedge.files.numbers import narrow, number_or_none
 from nhedge.files.table import Table
+from nhedge.files.wording import words
 from nhedge.notices import Notice
 from nhedge.spec.interest import Compounding, Kind, Unit
 
 MATURITY, RATE = 0, 1  # the columns of Quotes.table
 LONGEST_MATURITY = 200
+DAYS_IN_YEAR = 365
 
 
 @dataclass(frozen=True)
@@ -32,20 +34,27 @@ class Quotes:
     notices: tuple[Notice, ...] = ()
 
 
-def years(text: str, in_months: bool = False) -> float | None:
-    """A maturity such as 10, 10Y or 6 months. `in_months` is for a bare number."""
-    match = re.fullmatch(
-        r"(.*?)\s*(?:(y|yrs?|years?)|(m|mos?|months?))?", narrow(text), re.IGNORECASE
-    )
+_IN_A_YEAR = {"y": 1, "m": MONTHS_IN_YEAR, "w": DAYS_IN_YEAR / 7, "d": DAYS_IN_YEAR}
+_MATURITY = re.compile(
+    r"(.*?)\s*(y|yrs?|years?|m|mos?|mths?|months?|w|wks?|weeks?|d|days?)?", re.IGNORECASE
+)
+
+
+def years(text: str, unit: str = "years") -> float | None:
+    """A maturity such as 10, 10Y, 6 months or 7D. `unit` is that of a bare number."""
+    match = _MATURITY.fullmatch(narrow(text))
     if match and (value := number_or_none(match[1].replace(",", "."))) is not None and value >= 0:
-        return value / MONTHS_IN_YEAR if match[3] or (in_months and not match[2]) else value
+        return value / _IN_A_YEAR[(match[2] or unit)[0].lower()]
     return None
 
 
-def words(text: str) -> str:
-    """`fwdRate_1` as `fwd rate 1`, for patterns that look for whole words."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\d)(?=[^\W\d])|(?<=[^\W\d])(?=\d)", " ", text)
-    return re.sub(r"[\W_]+", " ", spaced).lower().strip()
+def maturity_unit_named(heading: str, title: str) -> str:
+    """The unit of bare maturities, by their heading or else by what the title says of them."""
+    for unit in ("month", "week", "day", "year"):
+        if unit in heading.lower():
+            return f"{unit}s"
+    said = re.search(r"\b(maturit\w+|tenors?|terms?) (\w+ ){0,3}?(months|days)\b", words(title))
+    return said[3] if said and "year" not in title.lower() else "years"
 
 
 _KIND_WORDS: dict[Kind, str] = {

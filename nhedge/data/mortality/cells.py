@@ -15,11 +15,12 @@ from nhedge.data.mortality.reading import Reading
 from nhedge.data.mortality.series import Series, quantity_named, sex_named
 from nhedge.errors import InputError, listed, quoted, suggest
 from nhedge.files.columns import distinct, matching, read_numbers, refuse_rows
-from nhedge.files.headings import says_percent
 from nhedge.files.selection import select
 from nhedge.files.table import Table, plain
+from nhedge.files.wording import LIVES_PER_UNIT, lives_per
 from nhedge.notices import Notice
 
+RATES = ("rates", "probabilities")
 _MISSING = ("", ".", "..", "na", "n/a", "#n/a", "nan", "null", "-", ":")
 _COUNTRIES = ("country", "countrycode", "geo", "popname", "cntry")
 _BY_COHORT = r"\(cohort|cohort life table|by (year of birth|birth cohort)"
@@ -73,25 +74,25 @@ def described(table: Table, reading: Reading) -> tuple[str | None, str | None]:
     return next(filter(None, map(quantity_named, texts)), None), sex
 
 
+def is_rate(quantity: str | None, reading: Reading) -> bool:
+    """Whether figures are rates or q: by the file's word, or else by its slot in `source`."""
+    return (reading.slot if quantity in (None, "life table") else quantity) in RATES
+
+
 def read_values(
-    table: Table, columns: Iterable[int], decimal: str | None, rates: Iterable[int] = ()
+    table: Table, columns: Iterable[int], reading: Reading, rates: Iterable[int] = ()
 ) -> dict[int, Floats]:
-    """Each column's figures, with those of `rates` per person whatever their heading's unit."""
-    numbers = read_numbers(table, columns, decimal=decimal, missing=_MISSING)
+    """Each column's figures, with those of `rates` per person, by the key unit or the heading."""
+    numbers = read_numbers(table, columns, decimal=reading.decimal, missing=_MISSING)
     for column, read in numbers.items():
         refuse_rows(table, column, read.unreadable, "is not a number. Write '.' for no value.")
         refuse_rows(table, column, read.values < 0, "is negative. Correct it.")
     values = {column: read.values for column, read in numbers.items()}
     for column in set(rates):
-        per = _per(table.header[column])
+        reading.met.add(("unit",))
+        per = LIVES_PER_UNIT[reading.unit] if reading.unit else lives_per(table.header[column])
         values[column] = np.where(numbers[column].percent, values[column], values[column] / per)
     return values
-
-
-def _per(heading: str) -> int:
-    if match := re.search(r"per(10{2,6})$", plain(heading)):
-        return int(match[1])
-    return 1000 if "‰" in heading else 100 if says_percent(heading) else 1
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ import numpy as np
 
 from nhedge.data.mortality import labels
 from nhedge.data.mortality.reading import Reading
-from nhedge.errors import InputError, quoted
-from nhedge.files.headings import bare
+from nhedge.errors import InputError
+from nhedge.files.headings import bare, described, named
+from nhedge.files.letters import Lettered
 from nhedge.files.table import Table, plain
 from nhedge.spec.values import SEXES
 
@@ -73,12 +74,33 @@ def is_quantity(heading: str) -> bool:
     return role(heading) not in (None, *KEYS) or bool(_joined(heading))
 
 
-def _named(header: Sequence[str], wanted: str | None) -> list[int]:
+def with_letters(cells: Sequence[str], reading: Reading) -> list[str]:
+    """A header whose columns that the spec names by letter say so, as "qx (column F)".
+
+    They can then be followed by heading, like the others, however the table is rearranged.
+    """
+    header, left = list(cells), reading.range.left if reading.range else 0
+    for wanted in reading.columns.values():
+        if isinstance(wanted, Lettered) and 0 <= (c := wanted.number - left) < len(header):
+            is_heading = header[c] and not header[c][0].isdigit()
+            if is_heading and not _named(header, wanted):
+                header[c] += f" ({wanted})"
+    return header
+
+
+def _named(header: Sequence[str], wanted: str | Lettered | None) -> list[int]:
     """The columns with the spec's heading. Case counts only if it must, as for d(x) and D(x)."""
     if wanted is None:
         return []
+    if isinstance(wanted, Lettered):
+        return [c for c, heading in enumerate(header) if heading.endswith(f" ({wanted})")]
     exact = [c for c, heading in enumerate(header) if heading == wanted]
     return exact or [c for c, h in enumerate(header) if h and plain(h) == (plain(wanted) or None)]
+
+
+def named_columns(header: Sequence[str], reading: Reading) -> list[int]:
+    """The columns that the spec names, for any field."""
+    return [column for wanted in reading.columns.values() for column in _named(header, wanted)]
 
 
 def key_columns(header: Sequence[str], key: str, reading: Reading) -> list[int]:
@@ -136,9 +158,10 @@ def _chosen(header: Sequence[str], reading: Reading) -> list[Column]:
     columns = []
     for name, field in FIELDS.items():
         for c in _named(header, reading.columns.get(field)) if name not in KEYS else []:
-            usual, sex = _joined(header[c]) or (role(header[c]), None)
-            if len(header[c]) > 1:
-                sex = sex or labels.sex(header[c])
+            heading = header[c].removesuffix(f" ({reading.columns[field]})")
+            usual, sex = _joined(heading) or (role(heading), None)
+            if len(heading) > 1:
+                sex = sex or labels.sex(heading)
             # Years lived stay what they are, so that a life table never passes for real counts.
             columns.append(
                 Column(c, "lived" if (name, usual) == ("exposures", "lived") else name, sex)
@@ -169,14 +192,14 @@ def _one_of(table: Table, rivals: list[Column], is_life_table: bool) -> Column:
     if is_life_table and len(others) == 1:  # Dx and Mx beside dx and mx are commutation columns
         return others[0]
     if len(rivals) > 1:
-        first, second = list(names.values())[:2]
         field = FIELDS.get(rivals[0].role)
-        remedy = "Remove or rename one."
-        if field and first != second:
-            remedy = f"Choose one, as in columns: {{{field}: {quoted(first)}}}."
         what = rivals[0].sex if rivals[0].role == UNNAMED else rivals[0].role
+        positions = [column.position for column in rivals]
+        remedy = f"Choose one, as in columns: {{{field}: {named(table, positions[0])}}}."
+        if not field:
+            remedy = f"Leave out the later ones, as with range: {table.block(right=positions[1])}."
         raise InputError(
-            f"{quoted(first)} and {quoted(second)} both look like {what}. {remedy}", table.name
+            f"several columns look like {what}: {described(table, positions)}. {remedy}", table.name
         )
     return rivals[0]
 

@@ -7,7 +7,7 @@ import numpy as np
 from nhedge.arrays import Bools, Ints
 from nhedge.data.mortality.reading import Reading
 from nhedge.errors import InputError, counted, listed, quoted
-from nhedge.files.columns import distinct, matching, refuse_rows, rewritten, translate
+from nhedge.files.columns import distinct, matching, refuse_rows, translate
 from nhedge.files.numbers import narrow, number_or_none
 from nhedge.files.table import Table, is_total, plain
 from nhedge.spec.values import SEXES
@@ -20,7 +20,10 @@ _AGE = re.compile(
     r"(?P<over>\+|(?:and|or|&) (?:over|older|above|more)|(?:und|oder) (?:mehr|älter)"
     r"|(?:et|ou) plus|y más|以上)?"
 )
-_INFANT = re.compile(rf"y_lt1|(?:<|under|less than|unter|moins d[e'’]) ?(?:1|one|un) ?{_YEARS}?")
+_INFANT = re.compile(
+    r"y_lt1|[io]n (?:1st|first) year"
+    rf"|(?:<|under|less than|unter|moins d[e'’]) ?(?:1|one|un) ?{_YEARS}?"
+)
 _ONE_YEAR_WIDE = re.compile(r"(\d+) (?:bis unter|to under) (\d+)\b\D*")
 _GROUP = re.compile(rf"y?\d+ ?(?:[-–]|to|bis unter|bis|à) ?\d+ ?{_YEARS}?")
 _TOTALS = ("all", "allages", "insgesamt", "ensemble")
@@ -65,18 +68,6 @@ def is_group(text: str) -> bool:
 
 def sex(text: str) -> str | None:
     return _SEXES.get(plain(text))
-
-
-def decoded(table: Table, column: int, field: str, reading: Reading) -> Table:
-    """The table with the spec's `codes` for this field put in."""
-    own = {plain(code) or code: word for code, word in reading.codes.get(field, {}).items()}
-    if not own:
-        return table
-
-    def meaning(text: str) -> str:
-        return own.get(plain(re.sub(r"(?<=\d)[.,]0+$", "", text)) or text, text)
-
-    return table.with_column(column, rewritten(table.columns[column], meaning))
 
 
 def without_summaries(table: Table, keys: list[int], reading: Reading) -> Table:

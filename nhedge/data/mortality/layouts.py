@@ -1,11 +1,12 @@
 """Which layout a file of mortality data has, and the series in it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from nhedge.data.mortality import eurostat, grid, long_table, wonder, yearly_sheets
 from nhedge.data.mortality.cells import chosen_rows
-from nhedge.data.mortality.headings import key_columns, one_header
+from nhedge.data.mortality.headings import key_columns, one_header, with_letters
 from nhedge.data.mortality.reading import Reading
 from nhedge.data.mortality.series import Series
 from nhedge.errors import InputError, listed
@@ -27,6 +28,7 @@ def read_series(file: File, decimal: str | None = None, sheet: str | None = None
 def _score(reading: Reading, cells: Sequence[str]) -> int:
     if any(publisher.fits(cells) for publisher in _PUBLISHERS):
         return _PUBLISHED
+    cells = with_letters(cells, reading)
     if len(cells) > 2 and all(key_columns(cells, key, reading) for key in ("year", "age")):
         return _LONG
     if grid.fits(cells):
@@ -36,7 +38,8 @@ def _score(reading: Reading, cells: Sequence[str]) -> int:
 
 def series_in(file: File, reading: Reading) -> list[Series]:
     score = partial(_score, reading)
-    tables = read_tables(file, score, _WANTED, reading.sheet, reading.encoding)
+    tables = read_tables(file, score, _WANTED, reading.sheet, reading.encoding, reading.range)
+    tables = [replace(table, header=with_letters(table.header, reading)) for table in tables]
     dated = [table for table in tables if score(table.header) > _NO_YEAR]
     yearly = [t for t in tables if score(t.header) == _NO_YEAR and yearly_sheets.span(t)]
     if len(yearly) > len(dated):  # a sheet of contents, listing the years, can pass for a grid

@@ -65,7 +65,7 @@ def as_life_table(series: Series) -> tuple[Series, Series]:
         if (rates > 1).any():
             raise InputError(
                 f"q is as high as {np.nanmax(rates):g}, and so is no probability. Give it per "
-                "person, or say the unit in its heading, as in 'q per 1000'.",
+                "person, or say its unit, as in unit: per_1000.",
                 series.file,
             )
         rates = -np.log1p(-np.where(rates < 1, rates, np.nan))  # q = 1 only closes a table

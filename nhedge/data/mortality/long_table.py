@@ -6,17 +6,24 @@ import numpy as np
 
 from nhedge.arrays import Bools
 from nhedge.data.mortality import labels
-from nhedge.data.mortality.cells import Cells, described, read_values
-from nhedge.data.mortality.headings import UNNAMED, Column, locate_keys, locate_values, role
+from nhedge.data.mortality.cells import RATES, Cells, described, is_rate, read_values
+from nhedge.data.mortality.headings import (
+    UNNAMED,
+    Column,
+    locate_keys,
+    locate_values,
+    named_columns,
+    role,
+)
 from nhedge.data.mortality.life_tables import lookalikes
 from nhedge.data.mortality.reading import Reading
 from nhedge.data.mortality.series import Series
 from nhedge.errors import InputError, listed
 from nhedge.files.columns import distinct
+from nhedge.files.selection import decoded
 from nhedge.files.table import Table, plain
 
-_RATES = ("rates", "probabilities")
-_MEASURES = ("deaths", "exposures", "population", *_RATES)
+_MEASURES = ("deaths", "exposures", "population", *RATES)
 
 
 def read(table: Table, reading: Reading) -> list[Series]:
@@ -30,22 +37,24 @@ def read(table: Table, reading: Reading) -> list[Series]:
             table.name,
         )
     for key, position in keys.items():
-        table = labels.decoded(table, position, key, reading)
+        table = decoded(table, position, reading.codes.get(key, {}))
     table = labels.without_summaries(table, [keys["year"], keys["age"]], reading)
     years, after, before = labels.read_years(table, keys["year"])
     ages, open_age = labels.read_ages(table, keys["age"])
     everyone = np.ones(len(ages), dtype=bool)
     sexes = labels.read_sexes(table, keys["sex"]) if "sex" in keys else {sex: everyone}
-    rates = [column.position for column in columns if column.role in _RATES]
-    values = read_values(table, [c.position for c in columns], reading.decimal, rates)
+    rates = [column.position for column in columns if column.role in RATES]
+    values = read_values(table, [c.position for c in columns], reading, rates)
     unread = [c for c in range(len(table.header)) if c not in (*values, *keys.values())]
     cells, found = Cells(table, ages, years, open_age, unread), []
     for column in columns:
         heading = "" if column.role == UNNAMED else table.header[column.position]
         for name, measured in _quantities(table, column, unread, quantity).items():
+            figures = values[position := column.position]
+            if reading.unit and column.role == UNNAMED and is_rate(name, reading):
+                figures = read_values(table, [position], reading, rates=[position])[position]
             for who, rows in ({column.sex: everyone} if column.sex else sexes).items():
                 if (rows := rows & measured).any():
-                    figures = values[column.position]
                     series = cells.series(name, who, rows & after, figures)
                     if not after[rows].all() and name in ("population", None):
                         earlier = cells.series(name, who, rows & before, figures).values
@@ -53,7 +62,7 @@ def read(table: Table, reading: Reading) -> list[Series]:
                             series = replace(series, before_change=earlier)
                     found.append(replace(series, heading=heading))
     # A column that the spec names is refused later, with the reason, and never passed over.
-    named = {plain(heading) for heading in reading.columns.values() if heading}
+    named = {plain(table.header[c]) for c in named_columns(table.header, reading)}
     doubtful = lookalikes(found)
     return [s for s in found if plain(s.heading) in named or s.heading not in doubtful] or found
 

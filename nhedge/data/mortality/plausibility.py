@@ -43,7 +43,7 @@ def check_shape(data: Mortality, first: Series, second: Series, alone: bool) -> 
         raise InputError(
             f"with {reading}, the median death rate is {np.median(rates[usable]):.3g}, which is "
             "not human mortality at these ages. Check that each file and column is in its slot, "
-            "and that rates are per person."
+            "and that rates are per person; if not, say their unit, as in unit: per_1000."
         )
     adults = np.flatnonzero(np.isin(data.ages, _ADULTS) & usable.any(axis=1))
     if len(adults) >= _AGES_FOR_A_SLOPE:

@@ -8,6 +8,7 @@ from nhedge.arrays import Floats, Ints
 from nhedge.data.mortality.dataset import COUNTS, LIFE_TABLE, Mortality
 from nhedge.data.mortality.head_counts import as_exposure, is_head_count
 from nhedge.data.mortality.life_tables import as_life_table
+from nhedge.data.mortality.odd_years import future_years, repeated_exposures
 from nhedge.data.mortality.plausibility import check_one_population, check_shape
 from nhedge.data.mortality.reading import Reading
 from nhedge.data.mortality.series import Series
@@ -47,6 +48,7 @@ def load_population(population: Population) -> tuple[Mortality, list[Notice]]:
         by_heads, estimated = is_head_count(second, reading), None
         # A head count is not the exposure that a file's rates were worked out from.
         check_one_population(first, second, [] if by_heads else contents.series)
+        counted_as_given = second
         if by_heads:
             second, estimated = as_exposure(second, first, reading)
     ages, chosen = _ranges(population, first, second, overlap=by_heads)
@@ -83,6 +85,12 @@ def load_population(population: Population) -> tuple[Mortality, list[Notice]]:
                 f"the last one and the deaths in {estimated}, with no migration.",
             )
         )
+    notices += future_years(years)
+    if by_heads:  # the counts themselves, since their averages would hide a repeat
+        counts = counted_as_given.values[np.isin(counted_as_given.ages, ages)]
+        notices += repeated_exposures(counts, counted_as_given.years, years)
+    elif data.has_counts:
+        notices += repeated_exposures(data.exposures, years, years)
     notices += _doubts(first, second, by_heads)
     notices += _gaps(data, derived=set(values) == {"deaths", "rates"})
     return replace(data, notes=tuple(dict.fromkeys(reading.notes))), notices

@@ -59,7 +59,7 @@ def read_source(source: str | Path | NamedFiles, reading: Reading) -> Contents:
 def _read(files: list[File], reading: Reading, slot: str | None = None) -> list[Series]:
     from nhedge.data.mortality.layouts import series_in  # pyarrow is slow to import
 
-    series = [one for file in files for one in series_in(file, reading)]
+    series = [one for file in files for one in series_in(file, replace(reading, slot=slot))]
     if slot == "exposures" and reading.accepts_population:
         series = [replace(one, quantity=one.quantity or "population") for one in series]
     if any(one.quantity == "exposures" for one in series):
@@ -71,7 +71,7 @@ def _as_head_count(series: Series, reading: Reading) -> Series:
     """A population is exposure if the spec says so, or if it comes from a statistics office."""
     if not (reading.accepts_population or series.counted):
         return series
-    if (reading.columns.get("exposure") or "").lower() == "population":
+    if str(reading.columns.get("exposure")).lower() == "population":
         reading.met.add(("columns", "exposure"))  # a title or a file's name may be what says so
     is_hmd = series.country or re.search(r"\bPopulation\.txt$", series.file)
     return replace(series, quantity="exposures", counted="january_1" if is_hmd else series.counted)

@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+import pyarrow as pa
+
 from nhedge.data.mortality import labels, long_table
 from nhedge.data.mortality.cells import chosen_rows
 from nhedge.data.mortality.reading import Reading
@@ -116,8 +118,8 @@ def _blanked(table: Table, reading: Reading) -> Table:
             Notice(
                 "suppressed_counts",
                 f"{counted(int(hidden.sum()), 'count')} of deaths under 10, at "
-                f"{listed(distinct(ages.filter(hidden))[0], 4)}, are suppressed and carry no "
-                f"weight. That overstates mortality at those ages.",
+                f"{listed(distinct(ages.filter(pa.array(hidden)))[0], 4)}, are suppressed and "
+                f"carry no weight. That overstates mortality at those ages.",
             )
         )
     for column in map(table.header.index, ("deaths", "population")):

@@ -62,7 +62,7 @@ def _one_age_column(table: Table, reading: Reading) -> Table:
     """Each sex's half of a sheet may repeat the ages."""
     first, *others = key_columns(table.header, "age", reading)
     repeats = [c for c in others if table.columns[c].equals(table.columns[first])]
-    return table.only([c for c in range(len(table.header)) if c not in repeats])
+    return replace(table, header=["" if c in repeats else h for c, h in enumerate(table.header)])
 
 
 def _side_by_side(parts: list[Series]) -> Series:

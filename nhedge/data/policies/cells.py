@@ -22,8 +22,8 @@ from nhedge.data.policies.faults import Faults
 from nhedge.errors import InputError, listed, quoted, suggest
 from nhedge.files.columns import Numbers, distinct, matching
 from nhedge.files.dates import ORDERS, readings
-from nhedge.files.headings import says_percent
 from nhedge.files.table import Table
+from nhedge.files.wording import says_percent
 from nhedge.spec.policy_cells import EXTRA_MORTALITY, Choice, Day, Quantity
 from nhedge.spec.policy_fields import CELLS, DATE_FOR
 from nhedge.spec.portfolios import PolicyFile

@@ -19,9 +19,10 @@ from nhedge.data.policies.periods import ENDS
 from nhedge.errors import quoted
 from nhedge.files.columns import matching, read_numbers
 from nhedge.files.dates import readings
-from nhedge.files.headings import bare, says_percent
+from nhedge.files.headings import bare
 from nhedge.files.numbers import number_or_none, numeral
 from nhedge.files.table import Table
+from nhedge.files.wording import says_percent
 from nhedge.notices import Notice, Severity
 from nhedge.spec.policy_cells import Choice, Day, Quantity
 from nhedge.spec.policy_fields import CELLS, FIELDS, FROM_ISSUE

@@ -8,12 +8,15 @@ from typing import Literal
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
+from nhedge.data.tables.mortality_table import AGES
 from nhedge.errors import InputError, counted, listed, quoted
 from nhedge.notices import Notice
+from nhedge.spec.own_basis import SelectBy
 
 Axis = Literal["duration", "year"] | None
 ULTIMATE = 999  # the duration of a column that is headed so
 FIRST_YEAR = 1800  # a column's label from here on is a year
+_OLDEST_LABEL = 150  # some tables run on past any age that is valued
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,12 @@ class Grid:
     values: Floats  # [age, column]; NaN where a cell is empty
     improves: bool | None = None  # whether the file says that it is an improvement scale
     notices: tuple[Notice, ...] = ()
+    # What the file says of itself.
+    about: str = ""  # its title and the headings that were used, or its name and description
+    sex: str | None = None
+    select_by: SelectBy | None = None
+    years: str | None = None  # year or birth_year
+    holds_survivors: bool = False
 
 
 def make_grid(
@@ -45,7 +54,7 @@ def make_grid(
     np.add.at(counts, (rows, columns), 1)
     if len(repeated := np.argwhere(counts > 1)):
         raise InputError(
-            f"age {ages[repeated[0, 0]]} has more than one rate. Keep one table in the file, "
+            f"age {ages[repeated[0, 0]]} has more than one rate. Choose one table with range, "
             "or name its duration or year with columns.",
             place,
         )
@@ -53,17 +62,23 @@ def make_grid(
     for name, held in (("ages", ages), (f"{axis}s", numbered)):
         if len(held) and len(absent := np.setdiff1d(np.arange(held[0], held[-1]), held)):
             raise InputError(f"the {name} skip {listed(absent, 4)}. Give every single one.", place)
-    if ages[0] < 0 or ages[-1] > 130:
-        raise InputError("the ages are not all from 0 to 130. Check the file.", place)
+    if ages[0] >= AGES or ages[-1] > _OLDEST_LABEL:
+        raise InputError("the ages are not all human ages. Check the file.", place)
     values = np.full(counts.shape, np.nan)
     values[rows, columns] = rates
     if axis == "duration" and len(labels) == 1 and labels[0] > 1:  # all after a select period
         axis = None
+    if axis == "year" and labels[0] < FIRST_YEAR:
+        raise InputError(
+            f"the years start at {labels[0]}. Give calendar years; or if they are policy years, "
+            "call them the duration.",
+            place,
+        )
     if axis == "duration":
         if labels[0] > 1:
             raise InputError(f"the durations start at {labels[0]}. Start them at 0 or 1.", place)
         labels = np.where(labels == ULTIMATE, labels, labels - labels[0])
-    return Grid(place, title, ages, axis, labels, values, improves)
+    return Grid(place, title, ages[ages < AGES], axis, labels, values[ages < AGES], improves)
 
 
 def label(text: str) -> int | None:

@@ -24,6 +24,10 @@ class MortalityTable:
     notices: tuple[Notice, ...] = ()
     first_year: int | None = None
     title: str = ""
+    select_by: str | None = None  # the age that labelled the file's rows of select rates
+    birth_years: range | None = None  # those that the file held, if it was by year of birth
+    sex: str | None = None  # this and the next, where the file says
+    age_basis: str | None = None
 
     @property
     def select_years(self) -> int:
@@ -51,6 +55,7 @@ class Scale:
     first_year: int = 0
     file: Checksum | None = None
     notices: tuple[Notice, ...] = ()
+    sex: str | None = None  # where the file says
 
     @classmethod
     def flat(cls, rate: float) -> "Scale":

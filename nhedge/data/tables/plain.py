@@ -1,121 +1,121 @@
-"""A table in plain CSV or xlsx: a row for each age, or for each age and duration or year."""
+"""A table in plain text, xlsx or Parquet: a row for each age, or for each age and duration or
+year."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from nhedge.arrays import Floats
-from nhedge.data.tables.grid import FIRST_YEAR, ULTIMATE, Axis, Grid, label, make_grid
-from nhedge.errors import InputError, listed, quoted
-from nhedge.files.columns import read_numbers, refuse_rows, translate
+from nhedge.data.tables.grid import FIRST_YEAR, Axis, Grid, label, make_grid
+from nhedge.data.tables.plain_columns import (
+    Layout,
+    across,
+    find_layout,
+    headings_for,
+    one_header,
+    sex_of,
+)
+from nhedge.data.tables.plain_rows import chosen_rows, labels_in, without_footnotes
+from nhedge.data.tables.statements import select_by_named, sex_named, years_named
+from nhedge.files.columns import read_numbers, refuse_rows
 from nhedge.files.contents import File
-from nhedge.files.headings import Headings, bare
-from nhedge.files.readers import read_table
+from nhedge.files.readers import only_table, read_tables
 from nhedge.files.table import Table
-from nhedge.spec.own_basis import ScaleFile
+from nhedge.files.wording import LIVES_PER_UNIT, lives_per
+from nhedge.spec.own_basis import RatesFile, ScaleFile
 
-_SPELLINGS = {
-    "age": ["age", "x", "ages", "attained age", "issue age", "age at entry", "entry age", "age x"],
-    "duration": ["duration", "dur", "policy year"],
-    "year": ["year", "calendar year"],
-    "q": [
-        *("q", "qx", "rate", "rates", "mortality", "mortality rate", "probability of death"),
-        *("improvement", "improvement rate", "scale"),
-    ],
-}
 _MISSING = ("", ".", "-", "na", "n/a")
-_PER_THOUSAND = re.compile(r"1[,. ]?000|‰|per ?mille|thousand", re.IGNORECASE)
+_WANTED = (
+    "age and q, or with durations or years across. Name other headings with "
+    "columns: {age: HEADING, q: HEADING}"
+)
 
 
-def _across(cells: Sequence[str]) -> dict[int, int]:
-    """The columns that are headed by a duration or a year."""
-    found = {}
-    for column, cell in enumerate(cells):
-        number = label(re.sub(r"(?i)^(duration|dur|d|year|yr|x)[ _.]*(?=\d)", "", cell))
-        if number is not None or re.fullmatch(r"(?i)ult\.?|ultimate", cell):
-            found[column] = ULTIMATE if number is None else number
-    numbers = sorted(set(found.values()) - {ULTIMATE})
-    counts_up = bool(numbers) and numbers == list(range(numbers[0], numbers[-1] + 1))
-    plausible = counts_up and (numbers[0] <= 1 or numbers[0] >= FIRST_YEAR)
-    return found if plausible and len(found) > 1 else {}
-
-
-def read_plain(file: File, setting: ScaleFile, every_cell: bool) -> Grid:
-    chosen = {"q" if name == "rate" else name: heading for name, heading in setting.columns.items()}
-    headings = Headings(_SPELLINGS, chosen)
+def read_plain(file: File, setting: RatesFile, sex: str | None) -> Grid:
+    """`sex` is the population's, which picks among the sheets, rows or columns for each."""
+    headings = headings_for(setting)
 
     def score(cells: Sequence[str]) -> int:
-        has_age = any(headings.field(cell) == "age" for cell in cells)
-        return headings.score(cells) * has_age + bool(_across(cells) and label(cells[0]) is None)
+        fields = headings.fields(cells)
+        is_grid = bool(across(cells)) and label(cells[0]) is None
+        return 2 * len(fields) * ("age" in fields) + is_grid
 
-    wanted = "age and q, or with durations or years across"
-    table = read_table(file, score, wanted, setting.sheet, setting.encoding, setting.range)
-    found = headings.locate(table)
-    across = {} if "q" in found else _across(table.header)
-    ages = _labels(table, found.get("age", 0), "an age")
-    axis: Axis = None
-    if across:
-        _refuse_strays(table, {found.get("age", 0), *across})
-        axis = "year" if min(across.values()) >= FIRST_YEAR else "duration"
-        columns = {column: np.full(len(ages), number) for column, number in across.items()}
-    else:
-        column, at = _rate_column(table, found), np.zeros(len(ages))
-        for name in ("duration", "year"):
-            if name in found and len(set(own := _labels(table, found[name], f"a {name}"))) > 1:
-                axis, at = name, own
-        columns = {column: at}
-    cells = []
-    read = read_numbers(table, columns, decimal=setting.decimal, missing=_MISSING)
-    for column, numbers in read.items():
-        refuse_rows(table, column, numbers.unreadable, "is not a rate. Correct it.")
-        refuse_rows(table, column, np.isnan(numbers.values) & every_cell, "is no rate. Fill it in.")
-        values = np.where(numbers.percent, numbers.values, numbers.values / _unit(table, column))
-        cells += np.column_stack([ages, columns[column], values])[~np.isnan(values)].tolist()
-    title = f"{table.title} {setting.columns.get('q', '')}".strip()
-    return replace(make_grid(table.name, title, cells, axis), notices=tuple(table.notices))
+    tables = read_tables(file, score, _WANTED, setting.sheet, setting.encoding, setting.range)
+    for_the_sex = [table for table in tables if sex and sex_named(table.sheet) == sex]
+    table = one_header(only_table(file, for_the_sex or tables))
+    layout = find_layout(table, headings, setting, sex)
+    table = without_footnotes(table, layout)
+    table, sex_of_rows = chosen_rows(table, layout, setting, sex)
+    field = _second_field(table, layout)
+    axis, positions = _second_axis(table, layout, field)
+    cells = _cells(table, layout, positions, setting)
+
+    first = min(layout.rates)
+    chosen = table.header[first] if "q" in headings.chosen or "lx" in headings.chosen else ""
+    title = f"{table.title} {chosen}".strip()
+    return replace(
+        make_grid(table.name, title, cells, axis),
+        about=f"{table.title} {table.header[layout.age]} {table.header[first]}",
+        sex=sex_of_rows or sex_of(table, first) or sex_named(title),
+        select_by=select_by_named(table.header[layout.age], table.title),
+        years=_kind_of_years(table, layout, field),
+        holds_survivors=layout.holds_survivors,
+        notices=table.notices,
+    )
 
 
-def _labels(table: Table, column: int, what: str) -> Floats:
-    values = translate(table.columns[column], label)
-    refuse_rows(table, column, np.isnan(values), f"is not {what}. Correct or remove the row.")
-    return values
-
-
-def _unit(table: Table, column: int) -> float:
-    heading = table.header[column]
-    if _PER_THOUSAND.search(heading) and label(heading) is None:
-        return 1000
-    return 100 if re.search("%|percent", heading, re.IGNORECASE) else 1
-
-
-def _rate_column(table: Table, found: dict[str, int]) -> int:
-    others = [
-        c for c in range(len(table.header)) if c not in found.values() and table.filled(c).any()
+def _second_field(table: Table, layout: Layout) -> str | None:
+    """In a table with a row for each cell, the field that tells one age's rows apart."""
+    varying = [
+        f for f, c in layout.keys.items() if f != "sex" and len(table.columns[c].unique()) > 1
     ]
-    column = found.get("q", others[0] if len(others) == 1 else None)
-    if column is None:
-        raise InputError(
-            f"no one column is the rate, among {listed(filter(None, table.header), 12)}. "
-            "Name it with columns: {q: HEADING}.",
-            table.name,
-        )
-    if bare(table.header[column]) in ("m", "mx", "mu", "mux", "lx", "px", "p", "ex", "dx"):
-        raise InputError(
-            f"{quoted(table.header[column])} is not a probability of death. Give a column of q.",
-            table.name,
-        )
-    return column
+    if len(table.columns[layout.age].unique()) == len(table.rows):
+        varying = [field for field in varying if field != "birth_year"]  # it only restates the age
+    return varying[-1] if varying else None
 
 
-def _refuse_strays(table: Table, used: set[int]) -> None:
-    for column, heading in enumerate(table.header):
-        if column not in used and table.filled(column).any():
-            if re.search(r"(?i)age|^x\W", heading):  # the age that the last column is for
-                continue
-            raise InputError(
-                f"the heading {quoted(heading)} is no duration or year. Correct it, or remove "
-                "the column.",
-                table.name,
-            )
+def _second_axis(table: Table, layout: Layout, field: str | None) -> tuple[Axis, dict[int, Floats]]:
+    """What the rates vary by besides age; and, for each column of them, its value in each row."""
+    count = len(table.rows)
+    if field is None:
+        heads = {column: np.full(count, float(head)) for column, head in layout.rates.items()}
+        if not layout.is_grid:
+            return None, heads
+        return "year" if min(layout.rates.values()) >= FIRST_YEAR else "duration", heads
+    axis: Axis = "duration" if field == "duration" else "year"
+    return axis, dict.fromkeys(layout.rates, labels_in(table, layout.keys[field], f"a {axis}"))
+
+
+def _kind_of_years(table: Table, layout: Layout, field: str | None) -> str | None:
+    if field == "birth_year":
+        return field
+    headings = (
+        f"{table.header[layout.age]} {table.header[layout.keys.get('year', min(layout.rates))]}"
+    )
+    return years_named(headings) or years_named(table.title) or years_named(table.sheet)
+
+
+def _cells(
+    table: Table, layout: Layout, positions: dict[int, Floats], setting: RatesFile
+) -> list[tuple[int, int, float]]:
+    """Each figure that is given, with its age and its position on the second axis."""
+    ages, cells = labels_in(table, layout.age, "an age"), []
+    read = read_numbers(table, layout.rates, decimal=setting.decimal, missing=_MISSING)
+    largest = max(np.nanmax(numbers.values, initial=0) for numbers in read.values())
+    for column, numbers in read.items():
+        empty = np.isnan(numbers.values)
+        refuse_rows(table, column, numbers.unreadable, "is not a rate. Correct it.")
+        if isinstance(setting, ScaleFile):
+            refuse_rows(table, column, empty, "is no rate. Fill it in.")
+        per = LIVES_PER_UNIT[setting.unit] if setting.unit else _per(table, column, largest)
+        values = np.where(numbers.percent, numbers.values, numbers.values / per)
+        cells += np.column_stack([ages, positions[column], values])[~empty].tolist()
+    return cells
+
+
+def _per(table: Table, column: int, largest: float) -> int:
+    """The heading's unit; or else the title's, if the figures are too large to be without one."""
+    per = lives_per(table.header[column])
+    is_stated = any(word in table.title.lower() for word in ("per ", "percent", "(%)", "in %", "‰"))
+    return lives_per(table.title) if per == 1 and largest > 1 and is_stated else per

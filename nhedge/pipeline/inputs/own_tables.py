@@ -1,6 +1,5 @@
 """Each population's own table and improvement scale, read and checked against each other."""
 
-import re
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -11,7 +10,6 @@ from nhedge.notices import Notice
 from nhedge.spec import Spec
 from nhedge.spec.insured import InsuredPopulation
 from nhedge.spec.own_basis import ScaleFile
-from nhedge.spec.values import SEXES
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,9 @@ class OwnBasis:
             words.append(
                 f"select for {table.select_years} years by {self.select_by.replace('_', ' ')}"
             )
-        if table.first_year:
+        if table.birth_years:
+            words.append(f"by year of birth, {table.birth_years[0]}-{table.birth_years[-1]}")
+        elif table.first_year:
             words.append(f"by calendar year from {table.first_year}")
         elif scale is None:
             words.append(f"improved from {self.year} by the generator's trend")
@@ -65,21 +65,13 @@ def _own_basis(population: InsuredPopulation) -> OwnBasis:
     assert population.table is not None
     year, improvement = population.table.year, population.improvement
     with under("table"):
-        table = read_mortality_table(population.table)
-    named = {
-        SEXES[word] for word in re.findall(r"\b(?:fe)?male|\b(?:wo)?men\b", table.title.lower())
-    }
-    if len(named) == 1 and population.sex in {"male", "female"} - named:
-        doubt = f"its table is headed {quoted(table.title, 60)}, but its sex is {population.sex}."
-        table = replace(
-            table,
-            notices=(*table.notices, Notice("table_of_other_sex", f"{doubt} Check the file.")),
-        )
-    basis = partial(OwnBasis, table, year, select_by=population.table.select_by)
+        table = read_mortality_table(population.table, population.sex)
+    table = replace(table, notices=table.notices + _other_sex("table", table, population.sex))
+    basis = partial(OwnBasis, table, year, select_by=table.select_by or "issue_age")
     if table.first_year:
         if improvement:
             raise InputError(
-                "the table is by calendar year, so it holds its own improvement. Remove this.",
+                "the table is by year, so it holds its own improvement. Remove this.",
                 key=("improvement",),
             )
         return basis(Scale.flat(0))
@@ -91,5 +83,14 @@ def _own_basis(population: InsuredPopulation) -> OwnBasis:
         )
     if isinstance(improvement, ScaleFile):
         with under("improvement"):
-            return basis(read_scale(improvement))
+            scale = read_scale(improvement, population.sex)
+        doubts = _other_sex("improvement scale", scale, population.sex)
+        return basis(replace(scale, notices=scale.notices + doubts))
     return basis(None if improvement is None else Scale.flat(improvement))
+
+
+def _other_sex(what: str, rates: MortalityTable | Scale, sex: str | None) -> tuple[Notice, ...]:
+    if {rates.sex, sex} != {"male", "female"}:
+        return ()
+    doubt = f"its {what} says that it is for {rates.sex}s, but its sex is {sex}. Check the file."
+    return (Notice("table_of_other_sex", doubt),)

@@ -13,6 +13,7 @@ from nhedge.files.contents import Checksum
 from nhedge.notices import Notice
 from nhedge.pipeline.inputs.own_tables import OwnBasis, read_own_bases
 from nhedge.pipeline.inputs.past import Past, read_past
+from nhedge.pipeline.inputs.tables_and_books import table_notices
 from nhedge.simulate.old_ages import BRIDGE_TO, MEASURED_ERROR, MIN_LAST_AGE, oldest_held
 from nhedge.spec import Spec
 from nhedge.spec.portfolios import PolicyFile, Portfolio
@@ -113,6 +114,7 @@ def read_inputs(spec: Spec, past: Past | None = None, labelled: bool = False) ->
         inputs.files.extend(policies.files)
         inputs.notices.extend(notice.about("portfolio", name) for notice in policies.notices)
     inputs.notices.extend(_unseen_old_ages(inputs))
+    inputs.notices.extend(table_notices(inputs))
     return inputs
 
 

@@ -8,7 +8,9 @@ import numpy as np
 from nhedge.arrays import Floats
 from nhedge.data.curves.interest import Interest
 from nhedge.data.mortality.dataset import Mortality
-from nhedge.data.tables.mortality_table import MortalityTable, Scale
+from nhedge.data.tables.expectation import SHOWN_AGE, YEARS_AHEAD, life_expectancy
+from nhedge.data.tables.mortality_table import AGES, MortalityTable, Scale
+from nhedge.errors import listed
 from nhedge.report.tables.table import Table
 
 OWN_AGES = (45, 65, 85)
@@ -110,3 +112,40 @@ def own_tables_table(bases: Mapping[str, tuple[MortalityTable, Scale | None, int
     header = ["Population", "Attained age", "q, first column", "q, last column", "Improvement"]
     note = "Columns are durations or years. The improvement is for the year after the table's."
     return Table("Your own tables", header, rows, 1, note)
+
+
+def _past_trend(data: Mortality) -> Scale:
+    """The yearly fall in the source's rate at each age, by a line through its logarithms."""
+    falls = np.zeros(len(data.ages))
+    for row, rates in enumerate(data.rates):
+        if (known := rates > 0).sum() > 1:
+            falls[row] = -np.expm1(np.polyfit(data.years[known], np.log(rates[known]), 1)[0])
+    return Scale(np.interp(np.arange(AGES), data.ages, falls)[:, None])
+
+
+def expectancy_figures(
+    table: MortalityTable, scale: Scale | None, base_year: int | None, data: Mortality, year: int
+) -> dict[str, Any]:
+    """Life expectancy at 65 on a population's own table, in `year` and 20 years later."""
+    improvement = scale or _past_trend(data)
+    return {
+        "life_expectancy_at_65": life_expectancy(table, improvement, base_year, year),
+        "life_expectancy_at_65_in_20_years": life_expectancy(
+            table, improvement, base_year, year + YEARS_AHEAD
+        ),
+        "on_past_trend": scale is None,
+    }
+
+
+def expectancy_table(figures: Mapping[str, Mapping[str, Any]]) -> Table:
+    """From each population's `expectancy_figures`."""
+    keys = ("life_expectancy_at_65", "life_expectancy_at_65_in_20_years")
+    rows = [
+        [name, *("" if own[key] is None else f"{own[key]:.1f}" for key in keys)]
+        for name, own in figures.items()
+    ]
+    note = "On the table's ultimate rates with all later improvement, before any scale."
+    if on_trend := [name for name, own in figures.items() if own["on_past_trend"]]:
+        note += f" For {listed(on_trend)}, the source's past trend stands in for the generator's."
+    header = ["Population", "Today", f"In {YEARS_AHEAD} years"]
+    return Table(f"Life expectancy at {SHOWN_AGE} on your own tables", header, rows, 1, note)

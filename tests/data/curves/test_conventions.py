@@ -21,6 +21,16 @@ def price(curve, years):
     return curve.discount(np.array(float(years)))
 
 
+MONTHLY = """Continuously-compounded zero-coupon yields in percentage points
+,  1 m, 12 m, 24 m
+201911,1,1,1
+201912,1,2,3"""
+FEDERAL_RESERVE = """Date,BETA1,BETA2,BETA3,SVENF01,SVENF02,SVENF03,SVENPY01,SVENPY02,SVENPY03,\
+SVENY01,SVENY02,SVENY03,TAU1
+2024-02-23,1,2,3,9,9,9,6,6,6,3,4,5,1.9"""
+TWO_CURVES = "Continuous rates,,,,\nTerm,Rate,,Term,Rate\n2,1%,,2,3%"
+
+
 @pytest.fixture
 def text(tmp_path):
     def write(content):
@@ -70,6 +80,30 @@ def book(tmp_path):
         ("6 Mo,1 Yr,5 Yr,7 Yr,10 Yr,Checked\n4,4,4,4,4,yes", "", 7, 1.02**-14),
         ("Curve,6 Mo,5 Yr,7 Yr,10 Yr\nSpot,4%,4%,4%,4%", "", 7, 1.04**-7),
         ("Name,6M,1Y,2Y\nA,1%,1%,1%\nB,1%,,3%", "columns: {rate: B}", 2, 1.03**-2),
+        ("Maturity (days),Zero rate\n365,1%\n730,2%", "", 2, 1.02**-2),
+        ("Days,rate\n7,1%\n182,3%", "", 2, 1.03**-2),
+        ("Tenor,rate\n7D,1%\n2W,1%\n1Y,2%\n730 days,3%", "", 2, 1.03**-2),
+        ("Maturities in months\nt,rate\n12,1%\n24,2%", "", 2, 1.02**-2),
+        ("Maturities of 6 months to 30 years\nt,rate\n2,1%\n24,2%", "", 2, 1.01**-2),
+        (MONTHLY, "date: 2019-12-31", 2, exp(-0.06)),
+        (MONTHLY, "columns: {rate: 201912}", 2, exp(-0.06)),
+        ("Semiannual report\nt,rate\n2,4%", "", 2, 1.04**-2),
+        (
+            "Compounded continuously\nt,Annual rate\n2,4%",
+            "columns: {rate: Annual rate}",
+            2,
+            1.04**-2,
+        ),
+        (FEDERAL_RESERVE, "", 2, exp(-0.08)),
+        (FEDERAL_RESERVE, "kind: par", 2, 1.03**-4),
+        (FEDERAL_RESERVE, "columns: {rate: svenpy}", 2, 1.03**-4),
+        ("DATE,DGS1MO,DGS1,DGS10\n2019-12-31,4,4,4\n2020-01-01,,.,", "", 10, 1.02**-20),
+        ("Date,CMT_6M,CMT_2Y,CMT_10Y\n2019-12-31,4,4,4", "", 10, 1.02**-20),
+        ("Date,zero_m12,zero_m24,zero_m36\n2019-12-31,1%,2%,3%", "", 2, 1.02**-2),
+        ("x,fwd1,fwd2,fwd3\nA,1%,3%,5%", "", 2, 1 / 1.01 / 1.03),
+        ("t,rate_1,rate_2,rate_3\n2,1%,2%,3%", "columns: {rate: rate_2}", 2, 1.02**-2),
+        (TWO_CURVES, "range: D2:E3", 2, exp(-0.06)),
+        (TWO_CURVES, "columns: {maturity: {column: A}, rate: {column: B}}", 2, exp(-0.02)),
         ("Date,t,rate\n2020-12-31,2,1%\n2021-12-31,2,2%", "date: 2020-12-31", 2, 1.01**-2),
     ],
 )
@@ -94,6 +128,10 @@ def test_every_par_bond_is_worth_its_face(text):
         ("t,rate\n1,0.97", "kind: discount", 0.97),
         ("t,Discount rate\n1,0.03", "kind: spot", 1 / 1.03),
         ("t,rate\n12,0.03\n240,0.04", "maturity_unit: months", 1 / 1.03),
+        ("t,rate\n365,0.03\n3650,0.04", "maturity_unit: days", 1 / 1.03),
+        ("t,Base,Up\n1,0.03,0.04", "columns: {rate: 'Base'}", 1 / 1.03),
+        ("t,rate,rate\n1,0.03,0.04", "columns: {rate: {column: B}}", 1 / 1.03),
+        ("x,A1,A2,A3,B1,B2,B3\nEUR,1%,1%,1%,2%,2%,2%", "columns: {rate: 'A'}", 1 / 1.01),
         ("month,forward\n6,0.01\n12,0.02", "compounding: per_period", 1 / 1.01 / 1.02),
         ("month,forward\n6,0.02\n12,0.02", "compounding: annual", 1 / 1.02),
         ("x,1Y,2Y,3Y\nA,1%,1%,1%\nB,2%,2%,2%", "columns: {rate: A}", 1 / 1.01),
@@ -114,9 +152,11 @@ def test_advice_leads_to_the_right_curve(text, content, advice, expected):
         ("t,ParYield\n1,0.03", "kind: spot", "says par yields"),
         ("t,Discount factor\n1,0.03", "", "no sensible spot rate"),
         ("t,forward\n0,0.01\n1,0.02", "", "step that ends at its maturity"),
+        (FEDERAL_RESERVE, "columns: {rate: SVENF}", "do not join up"),
+        (MONTHLY, "columns: {rate: {column: B}}", "a curve is a row"),
         ("t,rate\n1,0.03", "date: 2020-01-01", "has no dates"),
         ("x,1Y,2Y,3Y\n01/02/2020,1%,1%,1%\n02/01/2020,2%,2%,2%", "", "day or the month first"),
-        ("x,1W,1Y,2Y,3Y\nA,1%,1%,1%,1%", "", "'1W' is not a maturity"),
+        ("x,1Q,1Y,2Y,3Y\nA,1%,1%,1%,1%", "", "'1Q' is not a maturity"),
     ],
 )
 def test_refusals(text, content, keys, message):
@@ -129,6 +169,9 @@ def test_refusals(text, content, keys, message):
     [
         ("Forward curve\nt,rate\n1,0.03", "kind: spot"),
         ("t,rate\n1,0.2", "unit: fraction"),
+        ("Rates in percent\nt,rate\n1,0.1", "unit: percent"),
+        ("Continuous or compounded annually\nt,rate\n1,0.03", "compounding: annual"),
+        ("x,R1,R2,R3\nA,1%,1%,1%", "kind: spot"),
         ("x,1Y,2Y,3Y\nA,1%,1%,1%", "kind: spot"),
     ],
 )
@@ -206,6 +249,25 @@ EIOPA = "EIOPA_RFR_20260630_Term_Structures.xlsx"
 )
 def test_real_files(published, name, keys, expected):
     assert price(read(published / "curves" / name, keys), 10) == pytest.approx(expected, abs=5e-8)
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "expected"),
+    [("LW_monthly.xlsx", "date: 2019-12-31", 0.823705), ("feds200628.csv", "", 0.652294)],
+)
+def test_real_continuous_curves(published, name, keys, expected):
+    curve = read(published / "curves" / name, keys)
+    assert (price(curve, 10), curve.notices) == (pytest.approx(expected, abs=5e-7), ())
+
+
+def test_freds_ten_year_par_yield(published):
+    curve = read(published / "curves/fred_dgs.csv", "date: 2019-12-31")
+    factors = curve.discount(np.arange(1, 21) / 2)
+    assert 2 * (1 - factors[-1]) / factors.sum() == pytest.approx(0.0192, rel=1e-12)
+
+
+def test_a_real_curve_in_days(faults):
+    assert read(faults / "0.2/days_curve.csv").maturities * 365 == pytest.approx([7, 30, 91, 182])
 
 
 def test_eiopas_shocked_curves_are_stale_as_downloaded(published):

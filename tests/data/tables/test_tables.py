@@ -7,6 +7,7 @@ import pytest
 from nhedge.data.tables.read import read_mortality_table, read_scale
 from nhedge.errors import InputError
 from nhedge.spec.own_basis import MortalityTableFile, ScaleFile
+from tests.data.tables.made_up import lines, xtbml
 from tests.support import US_MALE, best_estimates, gompertz, run, sult, write_hmd
 
 AGES = range(50, 60)
@@ -15,27 +16,6 @@ AGES = range(50, 60)
 def q(age, duration=2):
     """Select for two years."""
     return round(age**2 / 1e6 * (0.6, 0.8, 1)[duration], 8)
-
-
-def xtbml(*tables, content="Insured Lives Mortality", scaling=0):
-    def one(axes, values):
-        definitions = "".join(f'<AxisDef id="{a}"><AxisName>{a}</AxisName></AxisDef>' for a in axes)
-        cells = lambda row: "".join(f'<Y t="{t}">{v}</Y>' for t, v in row.items())  # noqa: E731
-        body = f"<Axis>{cells(values)}</Axis>"
-        if len(axes) > 1:
-            body = "".join(
-                f'<Axis t="{x}"><Axis>{cells(row)}</Axis></Axis>' for x, row in values.items()
-            )
-        meta = f"<ScalingFactor>{scaling}</ScalingFactor>"
-        meta += f"<TableDescription>T{min(values)}</TableDescription>"
-        return f"<Table><MetaData>{meta}{definitions}</MetaData><Values>{body}</Values></Table>"
-
-    about = f"<ContentClassification><ContentType>{content}</ContentType></ContentClassification>"
-    return f'<?xml version="1.0"?>\n<XTbML>{about}{"".join(one(*t) for t in tables)}</XTbML>'
-
-
-def lines(*rows, separator=","):
-    return "\n".join(separator.join(map(str, row)) for row in rows)
 
 
 ULTIMATE = (["Age"], {x: q(x) for x in range(52, 62)})
@@ -118,7 +98,7 @@ def test_a_part_must_be_chosen(tmp_path):
         (lines(["age", "mx"], *([x, q(x)] for x in AGES)), "not a probability of death"),
         (
             lines(["age", "Male", "Female"], *([x, q(x), q(x)] for x in AGES)),
-            "columns: {q: HEADING}",
+            "columns: {q: 'Male'}",
         ),
         (lines(["age", "rate"], *([x, 0.015] for x in range(30, 90))), "not an improvement scale"),
     ],
