@@ -63,7 +63,7 @@ def test_files(spec, victim, damage):
             rows[row][column % len(rows[row])] = text
         (spec.parent / name).write_text("\n".join(map(",".join, rows)), encoding="utf-8")
     with suppress(*[InputError] if damage else []):
-        assert np.isfinite(read_inputs(load_spec(spec)).books["b"].single).all()
+        assert np.isfinite(read_inputs(load_spec(spec)).books["b"].weights.single).all()
 
 
 @given(st.integers(0, 400), st.integers(0, 9), nasty | st.text("{}[]:,&*!-#'\"\n a1") | st.text())
