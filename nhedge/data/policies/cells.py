@@ -22,6 +22,7 @@ from nhedge.data.policies.faults import Faults
 from nhedge.errors import InputError, listed, quoted, suggest
 from nhedge.files.columns import Numbers, distinct, matching
 from nhedge.files.dates import ORDERS, readings
+from nhedge.files.numbers import numeral
 from nhedge.files.table import Table
 from nhedge.files.wording import says_percent
 from nhedge.spec.policy_cells import EXTRA_MORTALITY, Choice, Day, Quantity
@@ -132,6 +133,10 @@ class _Reader:
 
     def _quantity(self, name: str, kind: Quantity, numbers: Numbers) -> Floats:
         self._blame_unreadable(numbers.unreadable, name, "is not a number. Correct it")
+        if numbers.currencies and kind.unit != "money":
+            cells = self.table.columns[self.found[name]]
+            priced = matching(cells, lambda text: (n := numeral(text)) and n.currency)
+            self._blame(priced, name, f"is a sum of money, which the {name} is not. Correct it.")
         values = numbers.values
         if factor := self.portfolio.multiply.get(name):
             scaled = np.round(values * factor, 9)  # so that 60 times 1/12 is 5

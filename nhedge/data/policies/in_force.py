@@ -14,6 +14,7 @@ from nhedge.notices import Notice, Severity
 
 _ISSUE = ("duration", "issue_date")
 _DECIDE_THE_END = (*_ISSUE, *ENDS, "product", "age", "born", "issue_age", "deferral", "start_age")
+_FARTHEST_ISSUE = 100  # years from the valuation date; further off, a date stands for "unknown"
 _REMEDY = "Correct it, or leave such policies out with not_in_force: skip."
 
 
@@ -33,7 +34,8 @@ def skip_not_in_force(policies: Policies, table: Table) -> tuple[Policies, Table
 
     The other cells of a row that is left out do not matter, but those that show it must be sound.
     """
-    future = (policies["duration"] < 0) & ~policies.faults.in_fields(_ISSUE)
+    future = (policies["duration"] < 0) & (policies["duration"] > -_FARTHEST_ISSUE)
+    future &= ~policies.faults.in_fields(_ISSUE)
     ended = np.zeros_like(future)
     for rows in _ended(policies).values():
         ended |= rows
@@ -77,6 +79,7 @@ def _has_passed(policies: Policies, period: Period, name: str) -> Bools:
     """An end that cannot be true, such as 1900-01-01 or an annuity's term of 0, has not passed."""
     end = period.ends[name]
     possible = ~policies.has("for_life") & ~(end < -period.age) & ~(end < -policies["duration"])
+    possible &= ~(period.duration > np.fmin(period.age + 1, _FARTHEST_ISSUE))
     if name == "term":
         possible &= (policies[name] > 0) | policies.has("needs_term")
     elif name != "end_date":

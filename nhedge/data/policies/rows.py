@@ -33,9 +33,12 @@ def without_totals(
         list(_life_in(table, found, end - 1).values()) or _cells(table, end - 1)
     ):
         end -= 1
-    if end < count and "amount" in found and "weight" not in found:
+    if end < count and "amount" in found:
         stated, above = _total_and_sum(table, found, decimal, end)
-        if stated > 0 and not _agree(stated, above, count):
+        disagrees = stated > 0 and not _agree(stated, above, count)
+        if disagrees and end == count - 1 and len(_life_in(table, found, -1)) > 1:
+            raise _policy_or_total(table, stated, above)
+        if disagrees and "weight" not in found:
             notices.append(
                 Notice(
                     "total_disagrees",
@@ -85,13 +88,17 @@ def _last_row_is_their_sum(
     if adds_up and (leads_with_total or not could_be_valued):
         return True
     if leads_with_total or (adds_up and count > 2):
-        raise InputError(
-            f"this may be a policy or a total: its amount is {stated:,.2f}, and those above it add "
-            f"to {above:,.2f}. Remove a total, or end the key range above it. "
-            "Move a policy higher up.",
-            table.place(-1),
-        )
+        raise _policy_or_total(table, stated, above)
     return False
+
+
+def _policy_or_total(table: Table, stated: float, above: float) -> InputError:
+    return InputError(
+        f"this may be a policy or a total: its amount is {stated:,.2f}, and those above it add to "
+        f"{above:,.2f}. Remove a total, or give a range that ends above it. "
+        "Move a policy higher up.",
+        table.place(-1),
+    )
 
 
 def _could_be_valued(

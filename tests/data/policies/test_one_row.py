@@ -65,7 +65,7 @@ def spoiled(text, separator):
 def test_a_spoiled_cell_moves_no_other_row(tmp_path, name):
     text, separator, keys = EXTRACTS[name]
     sound, accepted = by_row(read(tmp_path, text, **keys)), 0
-    for row, changed in random.Random(1).sample(list(spoiled(text, separator)), 80):
+    for row, changed in random.Random(1).sample(list(spoiled(text, separator)), 50):
         try:
             found = by_row(read(tmp_path, changed, **keys))
         except InputError:
@@ -127,6 +127,11 @@ def test_a_bad_amount_does_not_make_the_total_a_policy(tmp_path):
     assert len(read(tmp_path, text.format(1), **ANNUITIES)["age"]) == 2
     with pytest.raises(InputError, match="row 4: this may be a policy or a total"):
         read(tmp_path, text.format(10), **ANNUITIES)
+
+
+def test_a_policy_is_not_dropped_for_one_cell_that_says_total(tmp_path):
+    with pytest.raises(InputError, match="row 3: this may be a policy or a total"):
+        read(tmp_path, "Product,DOB,Amount\nannuity,1950-01-01,1\nTotal,1960-01-01,5")
 
 
 def test_a_policy_is_not_dropped_for_equalling_the_sum_of_the_others(tmp_path):

@@ -80,6 +80,13 @@ def test_a_bad_row_is_not_skipped(tmp_path, row, message):
         read(tmp_path, text, not_in_force="skip")
 
 
+@pytest.mark.parametrize("cells", ["20,1900-01-01", "20,9999-12-31", "£5,2010-01-01"])
+def test_a_placeholder_does_not_put_a_policy_out_of_force(tmp_path, cells):
+    text = "Product,Entry age,Amount,Policy term,Issue date\nterm,40,1,20,2020-01-01\nterm,40,1,"
+    with pytest.raises(InputError, match="row 3"):
+        read(tmp_path, text + cells, not_in_force="skip")
+
+
 def test_a_file_with_nothing_in_force(tmp_path):
     with pytest.raises(InputError, match="no policy is in force"):
         read(tmp_path, "Product,Age,Amount,Term\nterm,60,1,0", not_in_force="skip")
