@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from nhedge.arrays import Bools, Floats, integers, is_constant, or_else
+from nhedge.arrays import Bools, Floats, Ints, integers, is_constant, or_else
 from nhedge.data.policies.faults import Faults
 from nhedge.errors import InputError
 from nhedge.files.contents import Checksum
@@ -124,7 +125,11 @@ class Policies:
     def has(self, feature: str) -> Bools:
         """Whether each policy's product has this feature of Product."""
         by_product = np.isin(PRODUCT_NAMES, products_with(feature))
-        product = integers(or_else(self["product"], 0))
-        if is_constant(product):
-            return np.broadcast_to(by_product[product[0]], product.shape)
-        return by_product[product]
+        if is_constant(self.product):
+            return np.broadcast_to(by_product[self.product[0]], self.product.shape)
+        return by_product[self.product]
+
+    @cached_property
+    def product(self) -> Ints:
+        """Each policy's place in PRODUCTS. One with no product, which is a fault, has the first."""
+        return integers(or_else(self["product"], 0))

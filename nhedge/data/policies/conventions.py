@@ -10,18 +10,15 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from nhedge.arrays import Bools, Floats
+from nhedge.data.policies.number_columns import NumberColumn
 from nhedge.errors import InputError, quoted
 from nhedge.files.columns import Numbers, read_numbers, refuse_rows
 from nhedge.files.table import Table
 
 FEW_IN_DOUBT = 10  # cells; among more, a sound column would have more than one witness
 _MARKS = (".", ",")
-# No number has two readings without these, or a full-width mark.
-_THREE_DIGITS = r"[.,]\d\d\d(\D|$)|[\x{ff0e}\x{ff0c}]"
 
 
 @dataclass(frozen=True)
@@ -104,16 +101,18 @@ def numbers_by_column(
 ) -> dict[int, Numbers]:
     """Each column, with the decimal mark that is given, or that it or else all the columns show."""
 
+    cells = {column: NumberColumn.of(table, column) for column in columns}
+
     @cache
     def read(column: int, mark: str | None) -> Numbers:
-        return read_numbers(table, [column], decimal=mark, money=money, missing=missing)[column]
+        return cells[column].numbers(mark, column in money, missing)
 
     def both_ways(column: int) -> TwoReadings:
         return TwoReadings({mark: read(column, mark).values for mark in _MARKS})
 
     def mark_of(column: int) -> str | None:
         """None where no value depends on it, or where the column mixes the two and is refused."""
-        if not _may_be_ambiguous(table.columns[column]):
+        if not cells[column].may_be_ambiguous():
             return None
         own = both_ways(column)
         counts, in_doubt = own.counts(), own.in_doubt()
@@ -137,10 +136,3 @@ def numbers_by_column(
         )
 
     return {column: read(column, decimal or mark_of(column)) for column in columns}
-
-
-def _may_be_ambiguous(cells: pa.Array) -> bool:
-    text = np.frombuffer(cells.buffers()[2] or b"", np.uint8)
-    if not ((text == ord(".")) | (text == ord(",")) | (text > ord("~"))).any():
-        return False
-    return bool(pc.any(pc.match_substring_regex(cells, _THREE_DIGITS)).as_py())

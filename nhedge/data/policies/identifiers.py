@@ -26,6 +26,8 @@ _POLICY_NUMBERS = (
     re.compile(rf"(pol|policy|contract){_NUMBER}|policy|contract"),
     re.compile(rf"(member|annuitant|record|point|mp|modelpoint|unique)?{_NUMBER}|uid|uuid|guid"),
 )
+_FIRST_BYTES = np.array([256**count - 1 for count in range(9)], np.uint64)  # masks for 0 to 8
+_MIXER = np.uint64(0x9E3779B97F4A7C15)  # a large odd number, which loses no bits as a factor
 
 
 def is_identifier(heading: str) -> bool:
@@ -41,7 +43,7 @@ def repeated_policy_numbers(table: Table, layout: Layout) -> Iterator[Notice]:
     numbered = [
         c for form in _POLICY_NUMBERS for c in spare if form.fullmatch(plain(table.header[c]))
     ]
-    if not numbered or _all_differ(table.columns[numbered[0]]):
+    if not numbered or _surely_all_differ(table.columns[numbered[0]]):
         return
     column = numbered[0]
     first = _first_with_same_text(table.columns[column])
@@ -61,12 +63,24 @@ def repeated_policy_numbers(table: Table, layout: Layout) -> Iterator[Notice]:
     )
 
 
-def _all_differ(cells: pa.Array) -> bool:
-    """Extracts mostly come in the order of their numbers, which is much quicker to check."""
-    lengths = np.diff(pc.binary_length(cells).to_numpy())
-    later = pc.less(cells[:-1], cells[1:]).to_numpy(zero_copy_only=False)
-    rising = later.all() or ((lengths > 0) | ((lengths == 0) & later)).all()
-    return bool(rising) or len(cells.unique()) == len(cells)
+def _surely_all_differ(cells: pa.Array) -> bool:
+    """Whether the cells rise, or else their first and last eight bytes make different numbers.
+
+    Both are far quicker to find out than which texts are the same.
+    """
+    if pc.all(pc.less(cells[:-1], cells[1:]), min_count=0).as_py():
+        return True
+    offsets = np.frombuffer(cells.buffers()[1], np.int32, len(cells) + 1, 4 * cells.offset)
+    text = np.frombuffer(cells.buffers()[2] or b"", np.uint8)
+    padded = np.concatenate([text, np.zeros(8, np.uint8)])
+    eight_bytes_at = np.ndarray(len(text) + 1, "<u8", padded.data, strides=(1,))
+    starts, lengths = offsets[:-1], np.diff(offsets)
+    own_bytes = _FIRST_BYTES[np.minimum(lengths, 8)]
+    first = eight_bytes_at[starts] & own_bytes
+    last = eight_bytes_at[starts + np.maximum(lengths - 8, 0)] & own_bytes
+    mixed = first * _MIXER
+    numbers = np.sort((mixed ^ (mixed >> np.uint64(32))) + last)
+    return bool((numbers[1:] != numbers[:-1]).all())
 
 
 def _first_with_same_text(cells: pa.Array) -> Ints:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from nhedge.arrays import Bools, pick
+from nhedge.arrays import Bools, given, pick
 from nhedge.data.policies.advice import row_numbers
 from nhedge.data.policies.columns import Policies
 from nhedge.data.policies.periods import ENDS, Period, ends_on_the_day, period_of
@@ -67,6 +67,8 @@ def _ended(policies: Policies) -> dict[str, Bools]:
 
     One whose ends disagree has not plainly ended, and is left for the rules to refuse.
     """
+    if not any(given(policies[name]) for name in ENDS):
+        return {}
     period = period_of(policies)
     if not (period.end <= 0).any():
         return {}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nhedge.arrays import Bools, Floats, Ints, given, integers, or_else
+from nhedge.arrays import Bools, Floats, Ints, given, or_else
 from nhedge.data.policies.columns import Policies
 from nhedge.data.policies.periods import Period, period_of
 from nhedge.value.policies.products import has
@@ -29,7 +29,7 @@ class Timeline:
 
 def timeline_of(policies: Policies, limiting_age: int) -> Timeline:
     """The times that the policies' fields give. `check_policies` says whether they make sense."""
-    product = integers(or_else(policies["product"], 0))
+    product = policies.product
     period = period_of(policies)
     start = np.maximum(period.began, 0)
     # An annuity is bought during its deferral, and anything else until it ends.

@@ -116,6 +116,13 @@ def test_witnesses_to_the_order_of_dates(tmp_path):
         age("03/25/1960,", "25/03/1960,", "04/26/1960,")
 
 
+def test_a_long_column_of_repeated_cells(tmp_path):
+    text = "Age;Amount\n" + "65;1.200\n70;950,5\n" * 6000
+    assert read(tmp_path, text, **ANNUITIES)["amount"].tolist() == [1200, 950.5] * 6000
+    with pytest.raises(InputError, match=r"'12\.5' in row 12002 and '950,5' in row 3"):
+        read(tmp_path, text + "65;12.5", **ANNUITIES)
+
+
 def test_one_large_number_does_not_make_fractions_percentages(tmp_path):
     text = "Age,Amount,Increase (%)\n" + "65,1,0.03\n" * 20 + "65,1,3"
     with pytest.raises(InputError, match=r"If it is 3%, add multiply: \{escalation: 1\}"):

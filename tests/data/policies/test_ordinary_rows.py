@@ -176,6 +176,9 @@ def test_repeated_policy_numbers(tmp_path):
     assert notices("7,60,1", "7,60,2")[0].severity == Severity.CAUTION
     assert not notices(*rows, **advice(notice.text, "ignore"))
     assert not notices(*rows, heading="Client id")
+    long = "POLICY-UK-{}-2024-PENSION,60,1"
+    assert not notices(long.format(1), long.format(2))
+    assert notices(long.format(1), "7,60,1", long.format(1))
     assert not notices("9,60,1", "10,60,1", "2,60,1")
 
 
