@@ -185,10 +185,12 @@ def _add(
     values: Floats,
 ) -> None:
     """To each named sum [cell], add these policies' values times their weights."""
-    unweighted = np.bincount(cell, values)
+    added: dict[int, Floats] = {}  # by the weights' identity, as several sums may share them
     for name, weight in weights.items():
-        added = unweighted if weight is None else np.bincount(cell, values * weight[policies])
-        sums[name][: len(added)] += added
+        if id(weight) not in added:
+            weighted = values if weight is None else values * weight[policies]
+            added[id(weight)] = np.bincount(cell, weighted).astype(float, copy=False)
+        sums[name][: len(added[id(weight)])] += added[id(weight)]
 
 
 def _product(first: Floats | None, second: Floats | None) -> Floats | None:

@@ -104,7 +104,9 @@ class Compared:
         yield from self._bands("year", cells.year, range(cells.year.max() + 2))
         if (known := cells.duration < NO_DURATION).any():
             band = np.searchsorted(DURATION_EDGES, cells.duration, side="right") - 1
-            yield from self._bands("duration", np.where(known, band, -1), DURATION_EDGES)
+            # The last is left open, as grouped rows often end at the select period.
+            edges = DURATION_EDGES[: band[known].max() + 1]
+            yield from self._bands("duration", np.where(known, band, -1), edges)
             if not known.all():
                 yield Band(**vars(self.figures(~known)), by="duration", start=None, end=None)
         if len(cells.size_edges) > 1:

@@ -77,7 +77,7 @@ class HistoryFile(TableFile):
     multiply: Annotated[dict[str, Factor], keys_among("amount", "rating", "exposure")] = Field(
         {}, description="A factor for a column in other units, as {exposure: 1/12}."
     )
-    codes: Annotated[dict[str, dict[str, str | None]], keys_among("status", "sex")] = Field(
+    codes: Annotated[dict[str, dict[str, str | None]], keys_among(*HEADINGS)] = Field(
         {}, description="What the file's own codes mean, as {status: {D: died, IF: alive}}."
     )
     where: Where = Field({}, description="Use only rows with these values, as {Plan: Annuity}.")

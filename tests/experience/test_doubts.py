@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from nhedge.errors import InputError
-from tests.experience.histories import codes, force, population, study
+from nhedge.pipeline.commands.experience import study_experience
+from nhedge.spec import load_spec
+from tests.experience.histories import codes, force, population, spec_of, study
 
 WHOLE_YEARS = {"start": "2018-01-01", "end": "2019-12-31"}
 
@@ -111,3 +113,9 @@ def test_grouped_rows_that_cannot_be_studied_as_asked(tmp_path):
     ]
     from_one = [row | {"duration": 1} for row in grouped()]
     assert list(codes(study(tmp_path, from_one, own))) == ["experience_durations_from_one"]
+
+
+@pytest.mark.parametrize(("basis", "warned"), [("last_birthday", True), ("exact", False)])
+def test_valuing_lives_younger_than_they_were_studied(tmp_path, basis, warned):
+    found = study_experience(load_spec(spec_of(tmp_path, grouped()), [f"age_basis={basis}"]))
+    assert ("experience_age_basis" in codes(found)) == warned

@@ -68,6 +68,13 @@ def test_other_layouts_give_the_same_study(tmp_path, text, settings):
     assert (figures(found), codes(found)) == (pytest.approx(right), {})
 
 
+def test_codes_serve_dates_and_numbers_too(tmp_path):
+    right = figures(study(tmp_path, PLAIN, **DATES))
+    text = PLAIN.replace(",,alive,400", ",1900-01-01,alive,Small")
+    meanings = {"exit_date": {"1900-01-01": None}, "amount": {"Small": 400}}
+    assert figures(study(tmp_path, text, codes=meanings, **DATES)) == pytest.approx(right)
+
+
 def test_a_last_policy_as_large_as_the_rest_is_no_total(tmp_path):
     text = "issue age,issue date,dod,amount\n" + "".join(
         f"70,2015-06-01,2017-01-01,{amount}\n" for amount in (100, 200, 300)

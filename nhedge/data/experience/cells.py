@@ -11,12 +11,12 @@ import pyarrow.compute as pc
 from nhedge.arrays import Bools, Floats, Ints
 from nhedge.data.policies.advice import codes_key
 from nhedge.data.policies.cells import read_cells
-from nhedge.data.policies.codes import NOT_GIVEN, Vocabulary
+from nhedge.data.policies.codes import NOT_GIVEN, Codes, Vocabulary
 from nhedge.data.policies.columns import Setting
 from nhedge.data.policies.conventions import TwoReadings, date_order, numbers_by_column
 from nhedge.data.policies.faults import Complaint, Faults
 from nhedge.errors import Problem, listed, quoted
-from nhedge.files.columns import Numbers, distinct
+from nhedge.files.columns import Numbers, distinct, rewritten
 from nhedge.files.dates import ORDERS, readings
 from nhedge.files.table import Table
 from nhedge.spec.experience import HistoryFile
@@ -43,6 +43,9 @@ class HistoryCells:
     """Each method gives a field [row], with NaN where it has no column, no value or a fault."""
 
     def __init__(self, table: Table, found: dict[str, int], settings: HistoryFile) -> None:
+        for name, codes in settings.codes.items():
+            if name in found and name not in (*_OF_POLICIES, "status"):  # which have their own way
+                table = _decoded(table, found[name], codes)
         self.table, self.found, self.settings = table, found, settings
         self.faults = Faults(len(table.rows), self._locate)
 
@@ -147,9 +150,15 @@ class HistoryCells:
         return TwoReadings({order: by_text[which] for order, by_text in ordinals.items()})
 
 
+def _decoded(table: Table, column: int, codes: Codes) -> Table:
+    """The table with each of a column's codes written out as what it means."""
+    cells = rewritten(table.columns[column], lambda text: codes.get(text, text) or "")
+    return table.with_column(column, cells)
+
+
 def _unknown_statuses(texts: list[str]) -> str:
     others = f", nor is {listed(map(quoted, texts[1:]))}" if texts[1:] else ""
     return (
         f"{quoted(texts[0])} is not a status that nhedge knows{others}. Say whether each means "
-        f"died or alive, with {codes_key('status', texts)}."
+        f"died, alive or left (alive, but ended), with {codes_key('status', texts)}."
     )

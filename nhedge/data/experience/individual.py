@@ -42,9 +42,9 @@ def read_lives(cells: HistoryCells, start: date, end: date) -> Lives:
 
 
 def _year_and_day(days: Floats) -> tuple[Ints, Ints]:
-    """Both are 0 where there is no date."""
+    """The year is 0 where there is no date."""
     known = ~np.isnan(days)
-    years, day = year_and_day(np.where(known, days, 1).astype(np.int64))
+    years, day = year_and_day(np.where(known, days, date(2000, 1, 1).toordinal()).astype(np.int64))
     return years * known, day
 
 

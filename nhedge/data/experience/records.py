@@ -58,10 +58,12 @@ class Groups(_Rows):
 
 def year_and_day(ordinals: Ints) -> tuple[Ints, Ints]:
     """Each date's year, and the days from 1 January to its month and day in a leap year."""
-    days = (ordinals - _UNIX_EPOCH).astype("datetime64[D]")
+    first = ordinals.min()  # each day of the span is worked out once, as the rows are far more
+    days = np.arange(first - _UNIX_EPOCH, ordinals.max() + 1 - _UNIX_EPOCH).astype("datetime64[D]")
     starts = days.astype("datetime64[Y]")
     years, day = starts.astype(np.int64) + 1970, (days - starts).astype(np.int64)
-    return years, day + (~_is_leap(years) & (day >= _LEAP_DAY))
+    day += ~_is_leap(years) & (day >= _LEAP_DAY)
+    return years[ordinals - first], day[ordinals - first]
 
 
 def falls_on(day: Ints, year: int) -> Ints:

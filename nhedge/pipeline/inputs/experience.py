@@ -144,6 +144,7 @@ def _study(
     notices = [
         *doubts(compared[first], ratios[first], settings.prior),
         *_mismatches(chosen, bases[first]),
+        *_ages_differ(chosen.records, expectations.spec.age_basis),
     ]
     bands = list(compared[first].bands())
     return Study(summary, bands, history.file, [*history.notes, *notes, chosen.note], notices)
@@ -203,3 +204,15 @@ def _mismatches(chosen: Selection, basis: Basis) -> Iterator[Notice]:
                 f"the study starts or ends within {year}, but grouped rows cannot be cut, so all "
                 "of that year's are counted. To leave them out, use exclude_years.",
             )
+
+
+def _ages_differ(records: Lives | Groups, age_basis: str | None) -> Iterator[Notice]:
+    """A study of true ages takes out the half year that a last-birthday table has built in."""
+    by_issue_age = isinstance(records, Lives) and (records.birthday == records.anniversary).all()
+    if age_basis == "last_birthday" and not by_issue_age:
+        yield Notice(
+            "experience_age_basis",
+            "the study fits the level to lives' true ages, but age_basis: last_birthday values "
+            "them half a year younger on average, so their mortality is about 5% too low whatever "
+            "the table's own basis. Use age_basis: exact.",
+        )
