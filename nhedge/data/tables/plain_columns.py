@@ -72,7 +72,9 @@ def _head(cell: str) -> int | None:
 def one_header(table: Table) -> Table:
     """The table under the lower of two rows of headings, if it was found by the upper."""
     first = [table.cell(column, 0) for column in range(len(table.header))]
-    is_words = sum(map(bool, first)) > 1 and not any(map(numeral, first))
+    is_words = (
+        sum(map(bool, first)) > 1 and not any(map(numeral, first)) and not across(table.header)
+    )
     ages = [
         cell for heading, cell in zip(table.header, first, strict=True) if bare(heading) == "age"
     ]

@@ -32,6 +32,7 @@ def table_notices(inputs: "Inputs") -> Iterator[Notice]:
             continue
         books = {book: reach[number] for book, reach in reaches.items() if reach[number].any()}
         found = [*_implausible_expectancy(own, inputs.first_year)]
+        found += _generations_start_late(own.table, inputs.first_year)
         found += _other_age_basis(own.table, inputs, list(books))
         for book, reach in books.items():
             found += _ends_early(own, book, reach, inputs)
@@ -79,6 +80,17 @@ def _ends_early(own: OwnBasis, book: str, reach: Ints, inputs: "Inputs") -> Iter
             f"{book}, {alive:.0%} of lives aged {age} reach that age. Use a table that goes on "
             "to old age.",
             Severity.SERIOUS if is_abrupt else Severity.CAUTION,
+        )
+
+
+def _generations_start_late(table: MortalityTable, year: int) -> Iterator[Notice]:
+    if table.birth_years and table.first_year and table.first_year > year:
+        yield Notice(
+            "generations_start_late",
+            f"its table lacks the younger ages of some generation until {table.first_year}, so "
+            f"from {year} until then every life takes that year's rates. Fill in each "
+            f"generation's rates from its age in {year}.",
+            Severity.SERIOUS,
         )
 
 

@@ -144,7 +144,7 @@ def expectancy_table(figures: Mapping[str, Mapping[str, Any]]) -> Table:
         [name, *("" if own[key] is None else f"{own[key]:.1f}" for key in keys)]
         for name, own in figures.items()
     ]
-    note = "On the table's ultimate rates with all later improvement, before any scale."
+    note = "On the table's ultimate rates with all later improvement, before the key scale."
     if on_trend := [name for name, own in figures.items() if own["on_past_trend"]]:
         note += f" For {listed(on_trend)}, the source's past trend stands in for the generator's."
     header = ["Population", "Today", f"In {YEARS_AHEAD} years"]

@@ -114,6 +114,12 @@ def test_years_that_may_be_years_of_birth(on_table):
     assert "lives born in 1935" in older.notices[0].text
 
 
+def test_a_generation_that_lacks_its_younger_ages(on_table):
+    cells = ([x, q(x), q(x) if x > 70 else "", q(x)] for x in AGES)
+    inputs = on_table(lines(["Age \\ Born", 1959, 1960, 1961], *cells))
+    assert codes(inputs) == {"generations_start_late": Severity.SERIOUS}
+
+
 @pytest.mark.parametrize(
     ("last_age", "line", "severity"),
     [
