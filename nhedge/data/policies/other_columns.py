@@ -48,7 +48,7 @@ def without_other_columns(
         notices.append(Notice("column_unreadable", text, severity))
 
     for name in [name for name in layout.found if name in layout.likely]:
-        if why := why_not(name, table, layout.found[name], setting):
+        if why := _why_not(name, table, layout.found[name], setting):
             warn(name, f"{why} As it stands, every policy is valued without it.")
             layout = layout.without([name])
 
@@ -92,26 +92,27 @@ def _dates_to_spare(table: Table, layout: Layout, portfolio: PolicyFile) -> Iter
             yield name
 
 
-def why_not(name: str, table: Table, column: int, setting: Setting) -> str | None:
-    """Why a column is plainly not this field; or None if it may be."""
+def resembles(name: str, table: Table, column: int, setting: Setting) -> bool:
+    """Whether any cell is of the field's kind: a number, a date, or a word that it knows."""
     cells, kind = table.columns[column], CELLS[name]
     words = Vocabulary(name, setting.choice(name), {}) if isinstance(kind, Choice) else None
+    return any(
+        text.lower() not in NOT_GIVEN and (text in words if words else _is_figure(text, kind))
+        for part in (cells[:_FIRST_ROWS], cells)
+        for text in _texts(part)
+    )
 
-    def says_nothing(text: str) -> bool:
-        if words:
-            return text in words and words.number(text) is None and not text.isalpha()
-        return text.lower() in NOT_GIVEN
 
-    def resembles(text: str) -> bool:
-        return not says_nothing(text) and (text in words if words else _is_figure(text, kind))
-
-    if any(any(map(resembles, _texts(part))) for part in (cells[:_FIRST_ROWS], cells)):
+def _why_not(name: str, table: Table, column: int, setting: Setting) -> str | None:
+    """Why a column is plainly not this field; or None if it may be."""
+    if resembles(name, table, column, setting):
         return _why_not_a_share(name, table, column)
-    foreign = ~matching(cells, says_nothing)
+    cells, kind = table.columns[column], CELLS[name]
+    foreign = matching(cells, lambda text: text.lower() not in NOT_GIVEN)
     if not _several(int(foreign.sum()), table):
         return None
     texts = cells.filter(pa.array(foreign)).unique()[:10].to_pylist()
-    expected = f"a {name} that nhedge knows" if words else "a number"
+    expected = f"a {name} that nhedge knows" if isinstance(kind, Choice) else "a number"
     expected = "a date" if isinstance(kind, Day) else expected
     return (
         f"it holds {quoted(texts[0])}, and no cell is {expected}. "

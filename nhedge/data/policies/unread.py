@@ -7,7 +7,8 @@ from nhedge.data.policies.advice import columns_key, described, ignore_key
 from nhedge.data.policies.columns import Setting
 from nhedge.data.policies.headings import CURRENCIES, SPELLINGS, Layout, factor_for, mixture
 from nhedge.data.policies.identifiers import is_identifier
-from nhedge.data.policies.other_columns import why_not
+from nhedge.data.policies.other_columns import resembles
+from nhedge.data.policies.periods import ENDS
 from nhedge.errors import closest
 from nhedge.files.headings import Headings, bare
 from nhedge.files.table import Table, plain
@@ -30,7 +31,10 @@ def unread_columns(
     """Name every column that could change a value. `statuses` have been read for their premiums."""
     on_purpose = {*map(plain, portfolio.where), *CURRENCIES}
     declined = Headings({n: SPELLINGS[n] for n, h in portfolio.columns.items() if h is None}, {})
-    free = [name for name in FIELDS if name not in layout.found and name not in portfolio.columns]
+    taken = {*layout.found, *portfolio.columns}
+    if taken.intersection(ENDS):  # one way of giving the end is enough
+        taken.update(ENDS)
+    free = [name for name in FIELDS if name not in taken]
     unknown = []
     for column in layout.spare(table):
         heading = table.header[column]
@@ -49,7 +53,7 @@ def unread_columns(
         ):
             continue
         name = _field_suggested_by(heading, free)
-        if name and not why_not(name, table, column, setting):
+        if name and resembles(name, table, column, setting):
             factor = factor_for(name, heading)
             units = f" and its factor, such as multiply: {{{name}: {factor}}}" if factor else ""
             yield Notice(

@@ -71,7 +71,7 @@ def test_lifelibs_term_assurance(extract):
     assert size(one_life) == (8, 1_000_000)
     warnings = " ".join(notice.text for notice in one_life.notices)
     assert "'joint_age' is ignored, as it cannot be read as second_age" in warnings
-    assert "{joint: joint_age}" not in warnings
+    assert "{joint: joint_" not in warnings
     keys["codes"]["joint"] = {"True": "first_death", "False": "single"}
     couples = extract(name, **keys, columns={"joint": "joint_first_death"})
     assert np.nan_to_num(couples["second_age"]).tolist() == [0, 0, 0, 0, 0, 33, 0, 0]

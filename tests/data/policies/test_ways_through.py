@@ -88,6 +88,14 @@ def test_a_warnings_advice_reads_the_column(tmp_path, heading, cell, keys, field
     assert (policies[field][0], policies.notices) == (expected, [])
 
 
+def test_a_column_is_not_offered_as_a_field_that_it_could_not_be(tmp_path):
+    text = (
+        "Age,Amount,Original term,Duration,Joint smoker,Payment term\n65,1,20,5,N,10\n65,1,20,5,,10"
+    )
+    (notice,) = read(tmp_path, text, **ANNUITIES).notices
+    assert "'Joint smoker', 'Payment term' are ignored. Name under columns" in notice.text
+
+
 @pytest.mark.parametrize("heading", ["Life 1 birth date", "Age"])
 def test_dates_of_birth_are_offered_as_born(tmp_path, heading):
     text = f"Amount,{heading}\n1,1959-12-31"
