@@ -134,3 +134,13 @@ def test_a_field_applies_to_the_products_with_its_feature(field, products, monke
     assert set(FIELDS[field].products) == products
     monkeypatch.setitem(PRODUCTS, "protected_annuity", Product(while_alive=True, on_death=True))
     assert ("protected_annuity" in FIELDS[field].products) == (field != "loan_rate")
+
+
+def test_a_reversionary_annuitys_premiums_stop_when_its_first_life_dies(values):
+    couple = policy("annuity", second_age=55, deferral=10, reversion=0.5)
+    paying, free, while_first_lives = values(
+        couple | {"premium": 1},
+        couple,
+        policy("annuity", term=10),
+    )
+    assert free - paying == pytest.approx(while_first_lives, rel=1e-12)

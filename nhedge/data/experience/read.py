@@ -11,7 +11,7 @@ from nhedge.data.experience.grouped import read_groups
 from nhedge.data.experience.headings import find_columns, unread_columns
 from nhedge.data.experience.individual import read_lives
 from nhedge.data.experience.records import NEVER, Groups, Lives
-from nhedge.data.policies.identifiers import _surely_all_differ, is_identifier
+from nhedge.data.policies.identifiers import is_identifier, surely_all_differ
 from nhedge.data.policies.rows import without_totals
 from nhedge.errors import InputError, counted, listed, quoted
 from nhedge.files.contents import Checksum, read_file
@@ -79,7 +79,7 @@ def _repeated_policies(table: Table, found: dict[str, int], lives: Lives) -> Ite
     if "person" in found or not names:
         return
     column = table.columns[names[0]]
-    if _surely_all_differ(column):
+    if surely_all_differ(column):
         return
     name: Ints = column.dictionary_encode().indices.to_numpy()
     order = np.lexsort((lives.entry, lives.birthday, lives.birth_year, name))

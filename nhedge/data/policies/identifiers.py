@@ -43,7 +43,7 @@ def repeated_policy_numbers(table: Table, layout: Layout) -> Iterator[Notice]:
     numbered = [
         c for form in _POLICY_NUMBERS for c in spare if form.fullmatch(plain(table.header[c]))
     ]
-    if not numbered or _surely_all_differ(table.columns[numbered[0]]):
+    if not numbered or surely_all_differ(table.columns[numbered[0]]):
         return
     column = numbered[0]
     first = _first_with_same_text(table.columns[column])
@@ -63,7 +63,7 @@ def repeated_policy_numbers(table: Table, layout: Layout) -> Iterator[Notice]:
     )
 
 
-def _surely_all_differ(cells: pa.Array) -> bool:
+def surely_all_differ(cells: pa.Array) -> bool:
     """Whether the cells rise, or else their first and last eight bytes make different numbers.
 
     Both are far quicker to find out than which texts are the same.
