@@ -1,5 +1,6 @@
 # An insurer's own books on its own basis: about 100,000 annuitants and 500,000 insured lives, as
-# model points. Try `nhedge check` to see how the files are read, and `nhedge value` to reconcile.
+# model points. Try `nhedge check` to see how the files are read, `nhedge experience` to compare the
+# tables with its own deaths, and `nhedge value` to reconcile.
 # Everything but the US history is made up. The tables follow Makeham's law: the force of mortality
 # is a multiple of 0.0003 + 0.000012 x 1.108^age, and 60% and 80% of that in two select years.
 name: An insurer's books
@@ -9,7 +10,6 @@ valuation_date: 2024-12-31   # gives ages from dates of birth; mortality is proj
 age_basis: exact
 interest: {curve: insurer_curve.csv}
 limiting_age: 120
-level_correlation: 0.5       # between the errors in the four tables' levels
 
 populations:                 # a table sets the level, and the source's history the randomness
   men: &men
@@ -19,7 +19,10 @@ populations:                 # a table sets the level, and the source's history 
     years: 1975-2019
     table: {file: insurer_assured_men.csv, year: 2020, select_by: attained_age}
     improvement: insurer_improvement.csv
-    level_risk: 2%
+    experience: {file: insurer_life_history.csv, prior: 15%}   # our own deaths set the level
+    level_risk: 1%           # beyond the study's own error: for the table's shape, and drift since
+    improvement_risk: 0.25%  # our lives may improve faster or slower than the country's
+    group: assured           # a book's men and women are wrong together, and the two books apart
   women: &women
     <<: *men
     sex: female
@@ -27,9 +30,13 @@ populations:                 # a table sets the level, and the source's history 
   male_annuitants:
     <<: *men
     table: {file: insurer_annuitants.csv, year: 2020, columns: {q: Male}}
+    experience: &history {file: insurer_annuity_history.csv, start: 2010-01-01, end: 2019-12-31, prior: 15%}
+    group: annuitants
   female_annuitants:
     <<: *women
     table: {file: insurer_annuitants.csv, year: 2020, columns: {q: Female}}
+    experience: *history
+    group: annuitants
 
 generators:                  # each simulates all the populations together
   lee_carter: {model: lee_carter}

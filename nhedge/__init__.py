@@ -11,14 +11,18 @@ from nhedge.errors import InputError
 from nhedge.version import __version__
 
 __all__ = [
+    "AsHeld",
     "Band",
     "BestEstimates",
     "BookSize",
+    "BreakingPoint",
     "Capital",
     "Checksum",
     "DataUsed",
+    "ErrorExposure",
     "Experience",
     "ExperienceStudy",
+    "FrontierPoint",
     "HedgeResult",
     "Holding",
     "InputError",
@@ -38,6 +42,7 @@ __all__ = [
     "StandardErrors",
     "StaticHedge",
     "Tail",
+    "Trade",
     "__version__",
     "best_estimates",
     "experience_study",
@@ -50,10 +55,14 @@ if TYPE_CHECKING:
     from nhedge.api.studies import ExperienceStudy, experience_study
     from nhedge.api.values import BestEstimates, best_estimates
     from nhedge.evaluate.results import (
+        AsHeld,
         Band,
         BookSize,
+        BreakingPoint,
         Capital,
         DataUsed,
+        ErrorExposure,
+        FrontierPoint,
         HedgeResult,
         Holding,
         LifeExpectancy,
@@ -68,6 +77,7 @@ if TYPE_CHECKING:
         StandardErrors,
         StaticHedge,
         Tail,
+        Trade,
     )
     from nhedge.experience.study import Experience
     from nhedge.files.contents import Checksum

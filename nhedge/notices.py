@@ -19,11 +19,12 @@ class Notice:
     text: str
     severity: Severity = Severity.CAUTION
     subject: str = ""  # the kind of thing that it is about, such as "hedge" or "portfolio"
+    name: str = ""  # and that thing's name in the spec
 
     def about(self, subject: str, name: str = "") -> "Notice":
         """The same notice, with a text that starts "Portfolio life: " or "Curve: "."""
         opening = f"{subject.capitalize()} {name}" if name else subject.capitalize()
-        return replace(self, text=f"{opening}: {self.text}", subject=subject)
+        return replace(self, text=f"{opening}: {self.text}", subject=subject, name=name)
 
 
 def texts(notices: Iterable[Notice]) -> list[str]:

@@ -16,5 +16,5 @@ def test_results_have_each_warning_as_a_text_and_as_a_notice(tmp_path):
         "Population men: exclude_years names 1960, outside its years anyway."
     ]
     assert results.notices == [
-        Notice("excluded_years_outside", results.warnings[0], Severity.NOTE, "population")
+        Notice("excluded_years_outside", results.warnings[0], Severity.NOTE, "population", "men")
     ]

@@ -341,8 +341,5 @@ def test_the_one_year_figure_says_what_it_holds(tmp_path):
     results = run(
         tmp_path, valuation_date="2023-12-31", evaluation={"capital": "solvency2"}
     ).results
-    assert (
-        answers(results)[0]
-        .lead[-1]
-        .endswith("for very many lives, and holds the risk of the 5 years since the data too.")
-    )
+    ending = "for very many lives. It holds the risk of the 5 years since the data too."
+    assert any(sentence.endswith(ending) for sentence in answers(results)[0].lead)

@@ -11,7 +11,7 @@ from nhedge.pipeline.commands.value import CentralValuation, value
 from nhedge.pipeline.listener import Listener
 from nhedge.report.formatting import figure, generator_name
 from nhedge.report.tables.fits import life_expectancy_table
-from nhedge.report.tables.inputs import best_estimate_table
+from nhedge.report.tables.inputs import value_tables
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -33,7 +33,7 @@ class BestEstimates:
 
         Args:
             name: "best_estimates" for each portfolio, "policy_values" for each policy, or
-                "cash_flows" for each policy year.
+                "cash_flows" for each policy year; and "instruments", if the spec has any.
 
         Example:
             >>> estimates = nhedge.best_estimates("starter.yaml")
@@ -42,11 +42,14 @@ class BestEstimates:
         """
         import pyarrow as pa  # slow to import
 
-        chosen("table", name, ("best_estimates", "cash_flows", "policy_values"), "here")
+        totals = {"best_estimates": self._results.portfolios}
+        if self._results.instruments:
+            totals["instruments"] = self._results.instruments
+        chosen("table", name, (*totals, "cash_flows", "policy_values"), "here")
         if name == "policy_values":
             parts = [_policy_table(part) for part in self._valuation.policy_values()]
             return pa.concat_tables(parts, promote_options="permissive")
-        rows = self._valuation.cash_flows() if name == "cash_flows" else self._results.portfolios
+        rows = self._valuation.cash_flows() if name == "cash_flows" else totals[name]
         return pa.Table.from_pylist(rows)
 
     def to_json(self) -> str:
@@ -70,7 +73,7 @@ class BestEstimates:
     def _repr_html_(self) -> str:
         results = self._results
         tables = [
-            best_estimate_table(results.portfolios),
+            *value_tables(results.portfolios, results.instruments, results.experience),
             life_expectancy_table(results.life_expectancy),
         ]
         return Summary(results.name, [], self.notices).as_html(tables)

@@ -6,9 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from nhedge.arrays import Floats
+from nhedge.arrays import Bools, Floats
 from nhedge.calibrate import optimise
 from nhedge.calibrate.deviations import NEGLIGIBLE, Deviations
+from nhedge.calibrate.least_cost import least_cost
+from nhedge.calibrate.limits import Limits
 from nhedge.calibrate.sample import Sample
 from nhedge.errors import InputError, listed
 from nhedge.notices import Notice
@@ -27,13 +29,9 @@ class Method:
     solve: Callable[[Hedge, Sequence[Sample]], Floats]
     aim: str  # completes "a ratio which ..." in the report
     needs: tuple[str, ...] = ()  # sensitivities, as named in Needs
-    replicates: int = 100  # recalibrations for its standard error
+    on_risk: bool = False  # it minimises a measure of the values' risk
+    replicates: int = 100  # recalibrations for its standard error; none if it uses no paths
     convergence: float = 1 / 2  # its error falls as the number of paths to this power
-
-
-def bounds_of(hedge: Hedge) -> optimise.Bounds:
-    """The lowest and the highest ratio for each instrument."""
-    return np.array(hedge.each("min_ratio", -np.inf)), np.array(hedge.each("max_ratio", np.inf))
 
 
 def _fixed(hedge: Hedge, samples: Sequence[Sample]) -> Floats:
@@ -55,15 +53,15 @@ def _risky(hedge: Hedge, samples: Sequence[Sample]) -> list[Deviations]:
 
 def _variance(hedge: Hedge, samples: Sequence[Sample]) -> Floats:
     covariances = [each.covariance for each in _risky(hedge, samples)]
-    return optimise.least_variance(covariances, bounds_of(hedge))
+    return optimise.least_variance(covariances, samples[0].limits)
 
 
 def _value_at_risk(hedge: Hedge, samples: Sequence[Sample]) -> Floats:
-    return optimise.least_value_at_risk(_risky(hedge, samples), bounds_of(hedge), hedge.tail_level)
+    return optimise.least_value_at_risk(_risky(hedge, samples), samples[0].limits, hedge.tail_level)
 
 
 def _shortfall(hedge: Hedge, samples: Sequence[Sample]) -> Floats:
-    return optimise.least_shortfall(_risky(hedge, samples), bounds_of(hedge), hedge.tail_level)
+    return optimise.least_shortfall(_risky(hedge, samples), samples[0].limits, hedge.tail_level)
 
 
 def _match(figures: Sequence[str], hedge: Hedge, samples: Sequence[Sample]) -> Floats:
@@ -82,7 +80,7 @@ def _match(figures: Sequence[str], hedge: Hedge, samples: Sequence[Sample]) -> F
             "match both. Choose two that differ in age or term.",
             key=("instrument",),
         )
-    return np.clip(np.linalg.solve(means[:, 1:], -means[:, 0]), *bounds_of(hedge))
+    return samples[0].limits.brought_within(np.linalg.solve(means[:, 1:], -means[:, 0]))
 
 
 def _matching(*figures: str) -> Method:
@@ -91,16 +89,21 @@ def _matching(*figures: str) -> Method:
 
 METHODS = {
     "fixed": Method(_fixed, "is given"),
-    "variance": Method(_variance, "minimises the variance"),
+    "variance": Method(_variance, "minimises the variance", on_risk=True),
     "duration": _matching("duration"),
     "delta": _matching("delta"),
     "delta_gamma": _matching("delta", "gamma"),
     "value_at_risk": Method(
-        _value_at_risk, "minimises the mean-adjusted VaR", replicates=40, convergence=1 / 3
+        _value_at_risk,
+        "minimises the mean-adjusted VaR",
+        on_risk=True,
+        replicates=40,
+        convergence=1 / 3,
     ),
     "expected_shortfall": Method(
-        _shortfall, "minimises the mean-adjusted shortfall", replicates=40
+        _shortfall, "minimises the mean-adjusted shortfall", on_risk=True, replicates=40
     ),
+    "least_cost": Method(least_cost, "minimises the cost plus the risk margin", replicates=0),
 }
 
 
@@ -109,9 +112,14 @@ def calibrate(hedge: Hedge, samples: Sequence[Sample]) -> Floats:
     return METHODS[hedge.method].solve(hedge, samples) + 0.0  # never minus zero
 
 
+def at_bounds(limits: Limits, ratios: Floats) -> Bools:
+    """Whether each ratio is at its lowest or its highest."""
+    return (ratios == limits.low) | (ratios == limits.high)
+
+
 def cautions(hedge: Hedge, samples: Sequence[Sample], ratios: Floats) -> list[Notice]:
     """What a reader should know about these ratios."""
-    can_be_bounded = hedge.method not in ("fixed", "delta_gamma")
+    can_be_bounded = not hedge.leaves_no_choice
     remedy = " To forbid it, set min_ratio: 0." if can_be_bounded else ""
     found = [
         Notice(
@@ -122,14 +130,14 @@ def cautions(hedge: Hedge, samples: Sequence[Sample], ratios: Floats) -> list[No
         for name, ratio in zip(hedge.instrument, ratios, strict=True)
         if ratio < 0
     ]
-    if METHODS[hedge.method].needs and (ratios == np.array(bounds_of(hedge))).any():
+    if METHODS[hedge.method].needs and at_bounds(samples[0].limits, ratios).any():
         found.append(
             Notice(
                 "ratio_at_bound",
                 f"the ratio is held at its bound, so the {hedge.method} is not matched.",
             )
         )
-    if len(ratios) > 1 and hedge.method != "fixed":
+    if len(ratios) > 1 and hedge.method not in ("fixed", "least_cost"):
         products = np.sum([sample.deviations().covariance[1:, 1:] for sample in samples], axis=0)
         sd = np.sqrt(np.diag(products)) + 1e-300
         inflation = np.diag(np.linalg.inv(products / sd / sd[:, None] + 1e-12 * np.eye(len(sd))))

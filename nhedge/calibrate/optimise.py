@@ -10,10 +10,10 @@ import numpy as np
 
 from nhedge.arrays import Floats
 from nhedge.calibrate.deviations import Deviations
+from nhedge.calibrate.limits import Limits
 
 MAX_DIAGONALS = 12  # their number grows with the square of the instruments'
 
-Bounds = tuple[Floats, Floats]
 Share = Callable[[Floats], tuple[float, Floats]]  # from ratios to a share left, and its gradient
 
 
@@ -22,17 +22,23 @@ def _as_shares(covariances: Sequence[Floats]) -> list[Floats]:
     return [covariance / (covariance[0, 0] or 1.0) for covariance in covariances]
 
 
-def least_variance(covariances: Sequence[Floats], bounds: Bounds) -> Floats:
+def least_variance(covariances: Sequence[Floats], limits: Limits) -> Floats:
     """The ratios with the least variance, from each generator's covariance of the rows.
 
     With one generator and no bound in the way, this is the regression -Var(I)^-1 Cov(I, A).
     """
+    if (limits.low == limits.high).all():
+        return limits.low
     covariances = _as_shares(covariances)
+    # An instrument with no risk is given some of its own, so that as little as may be is held.
+    riskless = np.all([np.diag(covariance) == 0 for covariance in covariances], axis=0)
+    riskless[0] = False
+    covariances = [covariance + np.diag(riskless) for covariance in covariances]
     mean = sum(covariances[1:], covariances[0]) / len(covariances)
     sd = np.sqrt(np.diag(mean)[1:])
     # Instruments that duplicate each other exactly share their ratio.
     free = -np.linalg.lstsq(mean[1:, 1:] / np.outer(sd, sd), mean[0, 1:] / sd, rcond=1e-13)[0] / sd
-    start = np.clip(free, *bounds)
+    start = limits.brought_within(free)
     if len(covariances) == 1 and (len(free) == 1 or (start == free).all()):
         return start
 
@@ -43,10 +49,10 @@ def least_variance(covariances: Sequence[Floats], bounds: Bounds) -> Floats:
 
         return of
 
-    return _minimax(list(map(share, covariances)), start, _steps(mean, start), bounds)
+    return _minimax(list(map(share, covariances)), start, _steps(mean, start), limits)
 
 
-def least_shortfall(samples: Sequence[Deviations], bounds: Bounds, level: float) -> Floats:
+def least_shortfall(samples: Sequence[Deviations], limits: Limits, level: float) -> Floats:
     """The ratios with the least mean-adjusted expected shortfall.
 
     It is convex in the ratios, and its slope is the instruments' mean in the tail.
@@ -62,12 +68,12 @@ def least_shortfall(samples: Sequence[Deviations], bounds: Bounds, level: float)
         return of
 
     covariances = [sample.covariance for sample in samples]
-    start = least_variance(covariances, bounds)
+    start = least_variance(covariances, limits)
     steps = _steps(np.mean(_as_shares(covariances), axis=0), start)
-    return _minimax(list(map(share, samples)), start, steps, bounds)
+    return _minimax(list(map(share, samples)), start, steps, limits)
 
 
-def least_value_at_risk(samples: Sequence[Deviations], bounds: Bounds, level: float) -> Floats:
+def least_value_at_risk(samples: Sequence[Deviations], limits: Limits, level: float) -> Floats:
     """Ratios with a low mean-adjusted Value-at-Risk.
 
     VaR is jagged in the ratios, so this scans lines through the best point yet, ever more finely.
@@ -79,16 +85,17 @@ def least_value_at_risk(samples: Sequence[Deviations], bounds: Bounds, level: fl
         return max(sample.tail(np.append(1, ratios), level)[0] / whole for sample, whole in pairs)
 
     covariances = [sample.covariance for sample in samples]
-    starts = least_variance(covariances, bounds), least_shortfall(samples, bounds, level)
+    starts = least_variance(covariances, limits), least_shortfall(samples, limits, level)
     best = min(starts, key=worst)
     covariance, lowest = np.mean(_as_shares(covariances), axis=0), worst(best)
     for radius in (2.0, 0.4, 0.1, 0.01):
         for _ in range(1 if len(best) == 1 else 3):
             before = lowest
-            for direction in _directions(covariance, best, bounds):
-                line = np.clip(
-                    best + np.linspace(-radius, radius, 41)[:, None] * direction, *bounds
-                )
+            for direction in _directions(covariance, best, limits):
+                line = [
+                    limits.brought_within(best + distance * direction)
+                    for distance in np.linspace(-radius, radius, 41)
+                ]
                 values = [worst(ratios) for ratios in line]
                 if min(values) < lowest:
                     best, lowest = line[int(np.argmin(values))], min(values)
@@ -105,7 +112,7 @@ def _steps(covariance: Floats, ratios: Floats) -> Floats:
     return axes / sd[:, None] * np.sqrt(left / np.maximum(sizes, 1e-8))
 
 
-def _directions(covariance: Floats, ratios: Floats, bounds: Bounds) -> list[Floats]:
+def _directions(covariance: Floats, ratios: Floats, limits: Limits) -> list[Floats]:
     """The steps, their diagonals, and each ratio alone, which can slide along a bound."""
     # Between duplicate instruments there is a step that changes nothing but the ratios' size.
     own = np.diag(covariance)[1:]
@@ -115,13 +122,13 @@ def _directions(covariance: Floats, ratios: Floats, bounds: Bounds) -> list[Floa
     diagonals = [
         (a + sign * b) / 2 for i, a in enumerate(steps) for b in steps[:i] for sign in (1, -1)
     ]
-    if len(ratios) > 1 and np.isfinite(bounds).any():
+    if len(ratios) > 1 and np.isfinite([limits.low, limits.high]).any():
         left = abs(np.append(1, ratios) @ covariance @ np.append(1, ratios))
         steps += list(np.diag(np.sqrt(left / np.diag(covariance)[1:])))
     return steps + diagonals[:MAX_DIAGONALS]
 
 
-def _minimax(shares: Sequence[Share], start: Floats, steps: Floats, bounds: Bounds) -> Floats:
+def _minimax(shares: Sequence[Share], start: Floats, steps: Floats, limits: Limits) -> Floats:
     """Minimise t subject to every share <= t, in the well-scaled coordinates of `steps`."""
     from scipy.optimize import minimize
 
@@ -130,10 +137,13 @@ def _minimax(shares: Sequence[Share], start: Floats, steps: Floats, bounds: Boun
 
     if (unit := worst(start)) < 1e-14:
         return start
-    low, high = np.isfinite(bounds)
-    size = np.linalg.norm(steps, axis=1)
-    walls = np.vstack([(steps / size[:, None])[low], (-steps / size[:, None])[high]])
-    room = np.concatenate([((start - bounds[0]) / size)[low], ((bounds[1] - start) / size)[high]])
+    # Each limit is a wall, which must keep room + wall @ x >= 0.
+    identity = np.eye(len(start))
+    ceilings = [*zip(-identity, -limits.low, strict=True), *zip(identity, limits.high, strict=True)]
+    ceilings = [(w, most) for w, most in (*ceilings, *limits.sums) if np.isfinite(most) and w.any()]
+    lengths = np.array([np.linalg.norm(w @ steps) for w, _ in ceilings])
+    walls = np.reshape([-w @ steps for w, _ in ceilings], (-1, len(start))) / lengths[:, None]
+    room = np.array([most - w @ start for w, most in ceilings]) / lengths
 
     @lru_cache(maxsize=1)  # the slope is asked for where the value just was
     def at(*x: float) -> list[tuple[float, Floats]]:
@@ -156,7 +166,12 @@ def _minimax(shares: Sequence[Share], start: Floats, steps: Floats, bounds: Boun
         constraints={"type": "ineq", "fun": slack, "jac": slope},
         options={"ftol": 1e-11, "maxiter": 100},
     )
-    ratios = np.clip(start + steps @ found.x[1:], *bounds)
-    for bound in bounds:
-        ratios = np.where(np.abs(ratios - bound) < 1e-8 * size, bound, ratios)
+    ratios = snapped(start + steps @ found.x[1:], limits, 1e-8 * np.linalg.norm(steps, axis=1))
     return min(start, ratios, key=worst)
+
+
+def snapped(ratios: Floats, limits: Limits, tolerance: float | Floats) -> Floats:
+    """An optimiser's answer, exactly on any bound that it is next to, and within the limits."""
+    for bound in (limits.low, limits.high):
+        ratios = np.where(np.abs(ratios - bound) < tolerance, bound, ratios)
+    return limits.brought_within(ratios)

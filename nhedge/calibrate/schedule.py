@@ -55,26 +55,30 @@ class Schedule:
 
     def valuation(self, final: Valuation, workers: Workers) -> Valuation:
         """Of the liability and the parts, on the same paths as `final`."""
-        liability = self.hedge.liability
+        liabilities = self.hedge.liability
 
         def rows(figure: str, by_instrument: Mapping[str, Floats]) -> Floats:
-            return np.array([final.of(liability, figure), *self._by_part(by_instrument)])
+            held = (final.of(name, figure) for name in liabilities)
+            return np.array([*held, *self._by_part(by_instrument)])
 
         changes = changes_by_period(final, self.instruments, self.ends, workers=workers)
         figures = {"value": rows("value", changes)}
         if "sampling" in final.figures:
             noise = {name: sampling_by_period(final, name, self.ends) for name in self.instruments}
             figures["sampling"] = rows("sampling", noise)
-            figures["value"][1:] += figures["sampling"][1:]
-        if {"level", "interest"} & set(final.figures):  # not known by period, so no split is given
+            figures["value"][len(liabilities) :] += figures["sampling"][len(liabilities) :]
+        if {"level", "improvement", "interest"} & set(
+            final.figures
+        ):  # not known by period, so no split is given
             figures.pop("sampling", None)
-        return Valuation(final.scenarios, (liability, *self.parts), figures)
+        return Valuation(final.scenarios, (*liabilities, *self.parts), figures)
 
     def sampling_covariance(self, final: Valuation) -> Floats:
-        """Between the liability and the parts. Two rows share the years that both are held in."""
+        """Between the liabilities and the parts. Two rows share the years that both are held in."""
         own = {n: by_period(final.sampling[n].by_year, self.ends) for n in self.instruments}
-        names = [self.hedge.liability, *(part.instrument for part in self.parts.values())]
-        by_year = [final.sampling[self.hedge.liability].by_year, *self._by_part(own)]
+        names = [*self.hedge.liability, *(part.instrument for part in self.parts.values())]
+        by_year = [final.sampling[name].by_year for name in self.hedge.liability]
+        by_year += self._by_part(own)
         rows = list(zip(names, by_year, strict=True))
         return np.array(
             [[np.minimum(one, other).sum() * (a == b) for b, other in rows] for a, one in rows]
@@ -108,7 +112,8 @@ def make_schedule(
     for name, instrument in own.items():
         traded = instrument.last_year
         if sensitivities:
-            traded = min(_years_at_risk(sensitivities[each]) for each in (name, hedge.liability))
+            of_liability = max(_years_at_risk(sensitivities[each]) for each in hedge.liability)
+            traded = min(_years_at_risk(sensitivities[name]), of_liability)
         firsts = range(periods_begun(traded))
         stops = [*firsts[1:], periods_begun(instrument.last_year)]
         parts += [Part(name, range(*span)) for span in zip(firsts, stops, strict=True)]

@@ -1,13 +1,16 @@
 """What went wrong, in a line and an exit status."""
 
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import typer
 
 from nhedge.cli.terminal import say
 from nhedge.errors import ClusterError, InputError, OutputError, quoted
+from nhedge.slowdowns import Slowdown
 
 BAD_INPUT, FAILED = 2, 1
 
@@ -46,9 +49,26 @@ def report_lost_output(error: OSError) -> int:
 
 
 @contextmanager
+def _slowdowns_said() -> Iterator[None]:
+    """Show them as our other warnings are shown, without Python's file name and line."""
+    as_python_does = warnings.showwarning
+
+    def show(message: Warning | str, *where: Any, **keywords: Any) -> None:
+        if isinstance(message, Slowdown):
+            say("Warning: ", str(message), "yellow")
+        else:
+            as_python_does(message, *where, **keywords)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield
+
+
+@contextmanager
 def exit_status() -> Iterator[None]:
     try:
-        yield
+        with _slowdowns_said():
+            yield
     except KeyboardInterrupt:
         say("", "Interrupted.")
         raise typer.Exit(FAILED) from None

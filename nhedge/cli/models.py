@@ -10,6 +10,7 @@ import typer
 
 from nhedge.cli.options import Changes, OptionalDrawing, Out, Printing, SpecPath, out_folder
 from nhedge.cli.terminal import Terminal
+from nhedge.notices import notices_as_json
 
 if TYPE_CHECKING:
     from nhedge.pipeline.commands.findings import Findings
@@ -57,7 +58,7 @@ def simulate(
         for name, found in scenarios.items()
     ]
     cells = [[str(cell) for cell in row.values()] for row in rows]
-    summary = {"generators": rows, "data": list(map(asdict, used)), "warnings": warnings}
+    summary = {"generators": rows, "data": list(map(asdict, used)), **notices_as_json(warnings)}
     terminal.show(
         [loaded.name, *map(describe_data, used)],
         [Table("Scenarios", ["Generator", "Model", "First year", "Paths"], cells, 2)],

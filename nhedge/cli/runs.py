@@ -68,14 +68,17 @@ def value(spec: SpecPath, changes: Changes, printing: Printing, out: Out = None)
     """Give best estimates by portfolio, by policy and as yearly cash flows, to reconcile with."""
     from nhedge.pipeline.commands.value import value as value_spec
     from nhedge.report.tables.fits import life_expectancy_table
-    from nhedge.report.tables.inputs import best_estimate_table
+    from nhedge.report.tables.inputs import value_tables
     from nhedge.report.tables.provenance import heading
 
     terminal, folder = printing.terminal(), out_folder(out, spec)
     found = value_spec(changes.read(spec), folder, terminal).results
     terminal.show(
         heading(found.name, found.provenance, simulated=False),
-        [best_estimate_table(found.portfolios), life_expectancy_table(found.life_expectancy)],
+        [
+            *value_tables(found.portfolios, found.instruments, found.experience),
+            life_expectancy_table(found.life_expectancy),
+        ],
         found.to_json,
     )
     terminal.warn_all(found.notices)

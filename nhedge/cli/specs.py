@@ -18,7 +18,7 @@ def init(
         typer.Argument(
             help=(
                 "starter, toy, illustration1 to illustration3, "
-                "insurer, model_risk, decision, capital or time."
+                "insurer, company, model_risk, decision, capital or time."
             )
         ),
     ] = "starter",
@@ -37,7 +37,13 @@ def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
     from nhedge.pipeline.commands.check import check as check_spec
     from nhedge.pipeline.inputs.provenance import provenance_of
     from nhedge.report.tables import assumptions
-    from nhedge.report.tables.inputs import book_totals, portfolio_table
+    from nhedge.report.tables.inputs import (
+        book_totals,
+        instrument_table,
+        instrument_terms,
+        portfolio_table,
+        study_table,
+    )
     from nhedge.report.tables.provenance import heading
 
     terminal, inputs = printing.terminal(), check_spec(changes.read(spec))
@@ -56,6 +62,8 @@ def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
         tables.append(assumptions.curve_table(interest))
         curve = {"read_as": interest.read_as, "rates": assumptions.curve_figures(interest)}
     tables += [portfolio_table(name, totals[name], inputs.notes[name]) for name in totals]
+    instruments = instrument_terms(inputs.trades)
+    tables += [instrument_table(instruments), study_table(inputs.experience)]
     summary = {
         "name": inputs.spec.name,
         "provenance": asdict(provenance_of(inputs)),
@@ -68,6 +76,8 @@ def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
         "portfolios": [
             {"name": name, "totals": totals[name], "notes": inputs.notes[name]} for name in totals
         ],
+        "instruments": instruments,
+        "experience": [asdict(study) for study in inputs.experience],
         **notices_as_json(inputs.notices),
     }
     terminal.show(

@@ -3,7 +3,6 @@
 import numpy as np
 
 from nhedge.arrays import Floats
-from nhedge.calibrate.methods import bounds_of
 from nhedge.calibrate.optimise import least_variance
 from nhedge.calibrate.sample import Sample
 from nhedge.evaluate.results import BookSize
@@ -12,28 +11,38 @@ FAR_APART = 0.1  # between the shares of variance removed, with sampling risk an
 
 
 def sampling_covariance(sample: Sample) -> Floats:
-    """Between the sample's rows. Different portfolios are on different lives."""
-    names, moments = (sample.hedge.liability, *sample.hedge.instrument), sample.valuation.sampling
-    return np.array([[moments[a].by_year.sum() * (a == b) for b in names] for a in names])
+    """Between each of the sample's liabilities and instruments, from who dies and who lapses."""
+    return sample.valuation.sampling_covariance([*sample.hedge.liability, *sample.hedge.instrument])
 
 
 def at_book_size(sample: Sample, ratios: Floats, sampling: Floats) -> BookSize:
-    """`sampling` is the covariance between the sample's rows that comes from who dies."""
+    """`sampling` is as `sampling_covariance` gives it."""
+    liabilities = len(sample.hedge.liability)
+    into_rows = np.eye(len(sampling))[liabilities - 1 :]
+    into_rows[0, :liabilities] = 1
+    sampling = into_rows @ sampling @ into_rows.T
     covariance = sample.deviations().covariance + sampling
     unhedged = float(covariance[0, 0])
 
-    def left(held: Floats) -> float:
+    def variance(held: Floats) -> float:
         return max(float(np.append(1, held) @ covariance @ np.append(1, held)), 0.0)
 
-    best, risky = ratios.copy(), np.diag(covariance) > 0
-    if unhedged and risky[1:].any():
-        low, high = bounds_of(sample.hedge)
-        bounds = low[risky[1:]], high[risky[1:]]
-        best[risky[1:]] = least_variance([covariance[np.ix_(risky, risky)]], bounds) + 0.0
+    def removed(left: float) -> float | None:
+        return 1 - left / unhedged if unhedged else None
+
+    best, risky = ratios, np.diag(covariance)[1:] > 0
+    if unhedged and risky.any():
+        best = np.where(risky, least_variance([covariance], sample.limits) + 0.0, ratios)
+    # With h times the lives, a book's own sampling variance is h times as large, and not h^2. An
+    # instrument on the liability's own lives cannot grow like that.
+    grows = (ratios > 1) & (sampling[0, 1:] == 0)
+    grown = max(variance(ratios) - float(grows * (ratios**2 - ratios) @ np.diag(sampling)[1:]), 0.0)
     return BookSize(
-        variance_reduction=1 - left(ratios) / unhedged if unhedged else None,
-        standard_deviation=left(ratios) ** 0.5,
+        variance_reduction=removed(variance(ratios)),
+        standard_deviation=variance(ratios) ** 0.5,
         unhedged_standard_deviation=unhedged**0.5,
         best_ratios=dict(zip(sample.hedge.instrument, best.tolist(), strict=True)),
-        best_variance_reduction=1 - left(best) / unhedged if unhedged else None,
+        best_variance_reduction=removed(variance(best)),
+        grown_variance_reduction=removed(grown),
+        grown_standard_deviation=grown**0.5,
     )

@@ -1,17 +1,16 @@
 """A regime's standard formula for life risk, beside the simulated losses at its level."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from nhedge.arrays import Floats
-from nhedge.calibrate.sample import Sample
-from nhedge.evaluate.measures import holdings_of
+from nhedge.calibrate.sample import Sample, holdings_of
+from nhedge.evaluate.limits import distinct_outcomes, too_few_for
 from nhedge.evaluate.position import TOTAL, implied_correlation, position_of
 from nhedge.evaluate.results import Capital
 from nhedge.evaluate.uncertainty import CalibratedRatios, standard_errors
-from nhedge.spec.regimes import CHARGES, LAPSE_STRESSES, STRESSES, Regime
+from nhedge.spec.regimes import Regime
+from nhedge.value.analytic.standard_formula import charges
 
 NOTHING_HELD = CalibratedRatios({}, np.zeros((1, 0)), 0)
 
@@ -24,27 +23,6 @@ class Held:
     ratios: CalibratedRatios
 
 
-def _charges(
-    regime: Regime,
-    holdings: Mapping[str, float | Floats],
-    losses: Mapping[str, Mapping[str, Floats]],
-) -> dict[str, Floats]:
-    """Each charge and their total, for multiples of some instruments; or for draws of either.
-
-    `losses` are by instrument and stress, and end in [bought, sold]. Only policies that lose from
-    a stress count, so one book never offsets another.
-    """
-    summed = dict.fromkeys(STRESSES, np.zeros(()))
-    for name, multiple in holdings.items():
-        for stress, loss in losses[name].items():
-            own = np.where(multiple >= 0, multiple * loss[..., 0], -multiple * loss[..., 1])
-            summed[stress] = summed[stress] + own
-    summed["lapse"] = np.max(np.broadcast_arrays(*(summed[s] for s in LAPSE_STRESSES)), axis=0)
-    each = np.array(np.broadcast_arrays(*(summed[name] for name in CHARGES)))
-    total = np.sqrt(np.einsum("i...,ij,j...->...", each, regime.correlations, each))
-    return dict(zip((*CHARGES, "total"), (*each, total), strict=True))
-
-
 def _formula(regime: Regime, held: Held) -> tuple[dict[str, float], dict[str, float]]:
     """The charges, and their errors: from the mean survival, and from the ratios."""
     ratios, losses = held.ratios, held.sample.valuation.stress_losses
@@ -55,9 +33,9 @@ def _formula(regime: Regime, held: Held) -> tuple[dict[str, float], dict[str, fl
         for name, own in totals.items()
     }
     drawn = {name: holdings[name] + ratios.deviations[:, i] for i, name in enumerate(ratios.ratios)}
-    by_survival = _charges(regime, holdings, on_subsamples)
-    by_ratio = _charges(regime, {**holdings, **drawn}, totals)
-    found = {name: float(charge) for name, charge in _charges(regime, holdings, totals).items()}
+    by_survival = charges(regime, holdings, on_subsamples)
+    by_ratio = charges(regime, {**holdings, **drawn}, totals)
+    found = {name: float(charge) for name, charge in charges(regime, holdings, totals).items()}
     errors = {
         name: float(np.hypot(by_survival[name].std(), by_ratio[name].std())) for name in found
     }
@@ -83,21 +61,30 @@ def capital_of(
     `throughout` differs from `today` only if the hedge is rebalanced. `one_year` has the values as
     seen in a year, if the generator can give them.
     """
-    charges, errors = _formula(regime, today)
+    each, errors = _formula(regime, today)
     simulated, simulated_error, _ = _at_risk(throughout, regime.level, highest_level)
-    loss = error = correlation = None
+    loss = error = correlation = outcomes = None
     if one_year:
+        outcomes = distinct_outcomes(one_year)
         loss, error, correlation = _at_risk(
             Held(one_year, today.ratios), regime.level, highest_level
         )
+    risk_margin = by_year = None
+    if future := today.sample.valuation.future_capital:
+        holdings = holdings_of(today.sample.hedge.liability, today.ratios.ratios)
+        risk_margin = future.risk_margin(holdings)
+        by_year = np.trim_zeros(future.by_year(holdings), "b").tolist()
     return Capital(
-        **charges,  # type: ignore[arg-type]
+        **each,  # type: ignore[arg-type]
         simulated=simulated,
         simulated_standard_error=simulated_error,
         standard_errors=errors,
         one_year=loss,
         one_year_standard_error=error,
         implied_correlation=correlation,
+        risk_margin=risk_margin,
+        by_year=by_year,
+        one_year_outcomes=outcomes if too_few_for(regime.level, outcomes) else None,
     )
 
 

@@ -1,13 +1,42 @@
 """Where the simulation itself falls short."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
+import numpy as np
+
+from nhedge.calibrate.deviations import NEGLIGIBLE
+from nhedge.calibrate.sample import Sample
 from nhedge.errors import counted
+from nhedge.evaluate.measures import SOURCES
 from nhedge.notices import Notice
 from nhedge.value.analytic.sampling import ROUGH_SKEWNESS
 from nhedge.value.valuation import Valuation
 
 MIN_TAIL_PATHS = 20
+MIN_TAIL_OUTCOMES = 3  # distinct ones, beyond a level
+MIN_OUTCOMES_A_RATIO = 25  # in a mix; with fewer, each ratio removes 4% of the variance by chance
+COUNTED_PATHS = 20_000
+
+
+def distinct_outcomes(sample: Sample) -> int | None:
+    """How many values the trend gives the liability, if its paths mostly repeat each other.
+
+    Over a short horizon the bootstrap can only replay each of the history's years, and more paths
+    add no new outcome.
+    """
+    few = replace(sample, paths=slice(0, COUNTED_PATHS))
+    trend = few.rows()[0].copy()
+    for source in SOURCES:
+        if source in sample.valuation.figures:
+            trend -= few.rows(source)[0]
+    count = 1 + int((np.diff(np.sort(trend)) > NEGLIGIBLE * np.abs(trend).max()).sum())
+    return count if 1 < count < len(trend) / 2 else None
+
+
+def too_few_for(level: float, outcomes: int | None) -> bool:
+    """Whether a tail at this level is just the worst one or two of these distinct outcomes."""
+    return outcomes is not None and outcomes * (1 - level) < MIN_TAIL_OUTCOMES
 
 
 def thin_tail(valuations: Sequence[Valuation], highest_level: float) -> Iterator[Notice]:

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from nhedge.calibrate.deviations import Deviations
-from nhedge.calibrate.sample import Sample
+from nhedge.calibrate.methods import at_bounds
+from nhedge.calibrate.sample import Sample, holdings_of
 from nhedge.evaluate.outcomes import classify, shares
 from nhedge.evaluate.position import (
     INSTRUMENT,
@@ -20,7 +21,7 @@ from nhedge.evaluate.results import HedgeResult, Outcomes, PortfolioResult, Risk
 from nhedge.evaluate.uncertainty import CalibratedRatios, standard_errors
 from nhedge.value.valuation import Valuation
 
-PARTS = ("sampling", "level", "interest")
+SOURCES = ("sampling", "level", "interest", "improvement")  # of risk, besides the trend
 
 
 def _tails(deviations: Deviations, row: int, levels: Sequence[float]) -> list[Tail]:
@@ -31,33 +32,36 @@ def _tails(deviations: Deviations, row: int, levels: Sequence[float]) -> list[Ta
 
 def _split(valuation: Valuation, holdings: Mapping[str, float]) -> RiskSplit | None:
     """The variance of each source's part of the position's value."""
-    if not (parts := [name for name in PARTS if name in valuation.figures]):
+    if not (parts := [name for name in SOURCES if name in valuation.figures]):
         return None
     books = [valuation.of(book, figure) for figure in ("value", *parts) for book in holdings]
     signs = np.eye(1 + len(parts))
     signs[0, 1:] = -1  # the trend's part is what the others leave
     mix = np.kron(signs, list(holdings.values())).astype(float)
     trend, *others = np.diag(Deviations(books, mix).covariance).tolist()
-    variances = dict.fromkeys(PARTS, 0.0) | dict(zip(parts, others, strict=True))
+    variances = dict.fromkeys(SOURCES, 0.0) | dict(zip(parts, others, strict=True))
     total = trend + sum(variances.values()) or 1.0
     figures = {f"{name}_variance": part for name, part in variances.items()}
     return RiskSplit(trend, **figures, **{f"{n}_share": v / total for n, v in variances.items()})
 
 
-def evaluate_portfolio(name: str, valuation: Valuation, levels: Sequence[float]) -> PortfolioResult:
-    """One portfolio's own risk measures."""
-    values = valuation.of(name)
+def evaluate_portfolio(
+    names: Sequence[str], valuation: Valuation, levels: Sequence[float]
+) -> PortfolioResult:
+    """The risk measures of one portfolio, or of the sum of several."""
+    first, *others = map(valuation.of, names)
+    values, best = sum(others, first), valuation.best_estimates
     deviations = Deviations([values])
     return PortfolioResult(
-        name=name,
+        name=" + ".join(names),
         generator=valuation.scenarios.name,
         mean=float(deviations.means[0]),
         variance=deviations.variance(0),
         standard_deviation=deviations.variance(0) ** 0.5,
         tails=_tails(deviations, 0, levels),
         standard_errors=standard_errors([values], levels, max(levels)),
-        best_estimate=valuation.best_estimates.get(name),
-        risk_split=_split(valuation, {name: 1.0}),
+        best_estimate=sum(best[name] for name in names) if best else None,
+        risk_split=_split(valuation, dict.fromkeys(names, 1.0)),
     )
 
 
@@ -67,11 +71,6 @@ def _outcomes(position: Deviations, at_risk: float) -> Outcomes:
         kinds.append(classify(*chunk))
         beyond.append(kinds[-1][chunk[TOTAL] > at_risk])
     return Outcomes(shares(np.concatenate(kinds)), shares(np.concatenate(beyond)))
-
-
-def holdings_of(liability: str, ratios: Mapping[str, float]) -> dict[str, float]:
-    """The multiple of each instrument in the whole position. A liability may be one of them."""
-    return {**ratios, liability: 1 + ratios.get(liability, 0.0)}
 
 
 def evaluate_hedge(
@@ -91,12 +90,12 @@ def evaluate_hedge(
     ]
     together, own = float(position.covariance[LIABILITY, INSTRUMENT]), position.variance(INSTRUMENT)
     spreads = (own * position.variance(LIABILITY)) ** 0.5
-    bounds = zip(hedge.each("min_ratio", -np.inf), hedge.each("max_ratio", np.inf), strict=True)
-
+    in_order = np.array(list(ratios.values()))
+    bounded = at_bounds(sample.limits, in_order)
     return HedgeResult(
         name=name,
         generator=sample.generator,
-        liability=hedge.liability,
+        liability=hedge.liability_name,
         method=hedge.method,
         calibrated_on=[] if hedge.method == "fixed" else list(hedge.calibrate_on),
         ratios=ratios,
@@ -109,6 +108,9 @@ def evaluate_hedge(
         outcomes=_outcomes(position, tails[0].mean_adjusted_value_at_risk),
         standard_errors=standard_errors(books, levels, highest_level, held),
         correlation=float(np.clip(together / spreads, -1, 1)) if spreads else None,
-        at_bound=[n for (n, h), ends in zip(ratios.items(), bounds, strict=True) if h in ends],
+        at_bound=[name for name, is_at in zip(ratios, bounded, strict=True) if is_at],
+        liabilities=list(hedge.liability),
+        cost=float(sample.limits.costs @ in_order) + 0.0,
+        budget=hedge.budget,
         risk_split=_split(sample.valuation, holdings_of(hedge.liability, ratios)),
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from nhedge.calibrate.methods import calibrate
 from nhedge.calibrate.sample import Sample
 from nhedge.calibrate.schedule import Schedule
+from nhedge.evaluate.book_size import at_book_size, sampling_covariance
 from nhedge.evaluate.position import TOTAL, position_of, variance_reduction
 from nhedge.evaluate.results import HedgeResult, Holding, StaticHedge
 from nhedge.evaluate.uncertainty import CalibratedRatios
@@ -34,10 +35,20 @@ def by_instrument(schedule: Schedule, of_mix: HedgeResult) -> HedgeResult:
     )
 
 
-def static_hedge(calibrate_on: Sequence[Sample], evaluate_on: Sample) -> StaticHedge:
-    """The same hedge, with ratios that are chosen once and never changed."""
+def static_hedge(calibrate_on: Sequence[Sample], evaluate_on: Sample, sized: bool) -> StaticHedge:
+    """The same hedge, with ratios that are chosen once and never changed.
+
+    A period's change in value takes a path's own level and improvement as known, which no valuer
+    would know. A schedule can trade on that, so with those risks the static hedge is preferred.
+    """
     hedge = evaluate_on.hedge
-    ratios = calibrate(hedge, calibrate_on).tolist()
-    position = position_of(evaluate_on.rows(), ratios)
-    named = dict(zip(hedge.instrument, ratios, strict=True))
-    return StaticHedge(named, position.variance(TOTAL) ** 0.5, variance_reduction(position))
+    ratios = calibrate(hedge, calibrate_on)
+    position = position_of(evaluate_on.rows(), ratios.tolist())
+    size = at_book_size(evaluate_on, ratios, sampling_covariance(evaluate_on)) if sized else None
+    return StaticHedge(
+        ratios=dict(zip(hedge.instrument, ratios.tolist(), strict=True)),
+        standard_deviation=position.variance(TOTAL) ** 0.5,
+        variance_reduction=variance_reduction(position),
+        at_book_size=size,
+        is_preferred=not {"level", "improvement"}.isdisjoint(evaluate_on.valuation.figures),
+    )

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from nhedge.errors import InputError
+from nhedge.experience.study import Experience
 from nhedge.files.contents import Checksum
 from nhedge.notices import Notice
 from nhedge.spec.regimes import Regime
@@ -11,6 +12,8 @@ from nhedge.spec.regimes import Regime
 
 @dataclass(frozen=True)
 class Tail:
+    """Risk measures at one level. A mean-adjusted one is less the mean."""
+
     level: float
     value_at_risk: float
     mean_adjusted_value_at_risk: float
@@ -33,6 +36,8 @@ class StandardErrors:
 
 @dataclass(frozen=True)
 class RiskSplit:
+    """The variance of each source's part of a value, and its share of their sum."""
+
     trend_variance: float
     sampling_variance: float
     sampling_share: float
@@ -40,10 +45,14 @@ class RiskSplit:
     level_share: float = 0.0
     interest_variance: float = 0.0
     interest_share: float = 0.0
+    improvement_variance: float = 0.0
+    improvement_share: float = 0.0
 
     @property
     def trend_share(self) -> float:
-        return 1 - self.sampling_share - self.level_share - self.interest_share
+        """What the other sources leave."""
+        others = self.sampling_share + self.level_share + self.interest_share
+        return 1 - others - self.improvement_share
 
 
 @dataclass(frozen=True)
@@ -57,6 +66,8 @@ class Band:
 
 @dataclass(frozen=True)
 class Sensitivity:
+    """Key q-durations, in money."""
+
     by_age: list[Band]
     by_period: list[Band]  # in years from today
 
@@ -70,10 +81,15 @@ class BookSize:
     unhedged_standard_deviation: float
     best_ratios: dict[str, float]
     best_variance_reduction: float | None
+    # The same, if a portfolio at a ratio above 1 has that many times the lives, not the amounts.
+    grown_variance_reduction: float | None = None
+    grown_standard_deviation: float | None = None
 
 
 @dataclass(frozen=True)
 class Holding:
+    """A rebalanced hedge's ratios in one period."""
+
     from_year: int
     to_year: int
     ratios: dict[str, float]
@@ -87,6 +103,8 @@ class StaticHedge:
     ratios: dict[str, float]
     standard_deviation: float
     variance_reduction: float | None
+    at_book_size: BookSize | None = None
+    is_preferred: bool = False  # the schedule's figures assume knowledge that nobody would have
 
 
 @dataclass(frozen=True)
@@ -102,6 +120,8 @@ class Period:
 
 @dataclass(frozen=True)
 class Capital:
+    """The standard formula's charges, with the simulated losses and the risk margin."""
+
     longevity: float
     mortality: float
     catastrophe: float
@@ -114,11 +134,16 @@ class Capital:
     one_year: float | None = None  # the same VaR, of the value as seen in a year
     one_year_standard_error: float | None = None
     implied_correlation: float | None = None  # over that year
+    risk_margin: float | None = None  # None under a scenario file
+    by_year: list[float] | None = None  # the formula at t = 0, 1, ..., on the central projection
+    one_year_outcomes: int | None = None  # how many are distinct, if too few for `one_year`
     unhedged: "Capital | None" = None
 
 
 @dataclass(frozen=True)
 class PortfolioResult:
+    """One portfolio's present value under one generator."""
+
     name: str
     generator: str
     mean: float
@@ -139,8 +164,75 @@ class Outcomes:
     beyond_value_at_risk: dict[str, float]
 
 
+@dataclass(frozen=True, kw_only=True)
+class AsHeld:
+    """The liability, and every instrument that is a portfolio, each at 1.
+
+    A standalone figure is the sum of the portfolios' own. The difference is the natural hedge.
+    """
+
+    portfolios: list[str]
+    standard_deviation: float
+    standalone_standard_deviation: float
+    change_if_mortality_falls: float  # by 1%, at every age and in every year
+    standard_deviation_at_book_size: float | None = None
+    standalone_standard_deviation_at_book_size: float | None = None
+    capital: float | None = None
+    standalone_capital: float | None = None
+    risk_margin: float | None = None
+    standalone_risk_margin: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trade:
+    """A priced instrument, and the liability with it alone at a ratio of 1."""
+
+    type: str
+    verb: str  # with the subject, what taking it is called
+    subject: str
+    price_name: str  # "fee" or "margin"
+    price: float
+    fee_base: float
+    cost: float
+    highest_ratio: float | None
+    standard_deviation: float
+    risk_margin: float | None
+
+
+@dataclass(frozen=True)
+class FrontierPoint:
+    """The ratios with the least risk for their cost."""
+
+    cost: float
+    ratios: dict[str, float]
+    standard_deviation: float
+
+
+@dataclass(frozen=True)
+class ErrorExposure:
+    """The standard deviation that a further error adds, for each unit of that error's own."""
+
+    unhedged: float
+    hedged: float
+
+
+@dataclass(frozen=True)
+class BreakingPoint:
+    """How large a further error, drawn apart for each portfolio, would halve the variance removed.
+
+    None where no size would. For a rebalanced hedge, these are of the static one.
+    """
+
+    level_risk: float | None
+    improvement_risk: float | None
+    level_exposure: ErrorExposure
+    improvement_exposure: ErrorExposure
+
+
 @dataclass(frozen=True)
 class HedgeResult:
+    """One hedge under one generator. Its figures are of the liability plus its instruments."""
+
     name: str
     generator: str
     liability: str
@@ -164,10 +256,25 @@ class HedgeResult:
     static: StaticHedge | None = None
     risk_split: RiskSplit | None = None
     capital: Capital | None = None
+    liabilities: list[str] = field(default_factory=list)  # the portfolios that `liability` names
+    unhedged: PortfolioResult | None = None  # their sum, if there are several
+    as_held: AsHeld | None = None
+    cost: float = 0.0
+    budget: float | None = None
+    trades: dict[str, Trade] = field(default_factory=dict)  # the instruments that have a price
+    largest_multiple: float | None = None  # of these ratios, that the trades allow
+    frontier: list[FrontierPoint] | None = None
+    break_even_prices: dict[str, float] | None = None
+    breaking_point: BreakingPoint | None = None
+    lapse_sensitivity: float | None = None  # the change in value if lapses are a tenth lower
+    distinct_outcomes: int | None = None  # of the trend, if far fewer than the paths
+    ratios_on_todays_curve: dict[str, float] | None = None  # if interest were not stochastic
 
 
 @dataclass(frozen=True)
 class LifeExpectancy:
+    """In years, for the cohort of this age today, on the central projection."""
+
     population: str
     generator: str
     age: int
@@ -176,6 +283,8 @@ class LifeExpectancy:
 
 @dataclass(frozen=True)
 class DataUsed:
+    """One population's mortality history."""
+
     population: str
     kind: str
     sex: str | None
@@ -197,6 +306,7 @@ class Settings:
     assets: str | None = None  # the spec's `interest.assets`; None unless interest is random
     own_tables: dict[str, str] = field(default_factory=dict)  # described, by population
     regime: Regime | None = None  # of `evaluation.capital`
+    policy_files: list[str] = field(default_factory=list)  # the portfolios that come from one
 
 
 @dataclass(frozen=True)
@@ -215,18 +325,23 @@ class Provenance:
 
 @dataclass(frozen=True, kw_only=True)
 class Results:
+    """All of results.json."""
+
     format: int
     name: str
     provenance: Provenance
     portfolios: list[PortfolioResult]
     hedges: list[HedgeResult]
     life_expectancy: list[LifeExpectancy] = field(default_factory=list)
+    experience: list[Experience] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # the texts of the notices
     notices: list[Notice] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class SweepPoint:
+    """One run of a sweep, or why it failed."""
+
     settings: dict[str, str]
     outcome: Results | InputError
 
@@ -240,4 +355,5 @@ def by_name(hedges: Iterable[HedgeResult]) -> dict[str, list[HedgeResult]]:
 
 
 def worst_of(rows: Iterable[HedgeResult]) -> HedgeResult:
+    """The result that removes the least share of the variance."""
     return min(rows, key=lambda row: row.variance_reduction or 0)

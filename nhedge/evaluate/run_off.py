@@ -19,7 +19,7 @@ def run_off(
     """From each instrument's change in value [period, path]. None if one period holds all the
     risk."""
     by_period = [holding.ratios for holding in hedge.schedule or ()] or [hedge.ratios]
-    liability = changes[hedge.liability]
+    liability = np.sum([changes[name] for name in hedge.liabilities], axis=0)
     instrument = np.zeros_like(liability)
     for period, row in enumerate(instrument):
         for name, ratio in by_period[min(period, len(by_period) - 1)].items():

@@ -6,6 +6,7 @@ import numpy as np
 
 from nhedge.arrays import Floats
 from nhedge.evaluate.results import Band, Sensitivity
+from nhedge.value.valuation import Valuation
 
 WIDTH = 10  # years
 FALL = 0.01  # in the force of mortality
@@ -45,3 +46,11 @@ def net(books: Mapping[str, Sensitivity], holdings: Mapping[str, float]) -> Sens
         ]
 
     return Sensitivity(summed("by_age"), summed("by_period"))
+
+
+def net_lapse_sensitivity(valuation: Valuation, holdings: Mapping[str, float]) -> float | None:
+    """A position's change in value if lapses are a tenth lower. None under a scenario file."""
+    changes = valuation.lapse_sensitivities
+    if not changes:
+        return None
+    return sum(multiple * changes.get(name, 0.0) for name, multiple in holdings.items()) + 0.0

@@ -53,7 +53,10 @@ def with_errors(
 ) -> CalibratedRatios:
     """The ratios with their errors, from calibrating again on each half."""
     method, found = METHODS[hedge.method], []
-    counts = [len(sample.rows()[0]) for sample in samples]
+    named = dict(zip(hedge.instrument, ratios.tolist(), strict=True))
+    counts = [sample.valuation.scenarios.paths for sample in samples]
+    if not method.replicates:
+        return CalibratedRatios(named, np.zeros((REPLICATES, len(ratios))), min(counts))
     pools = [_pool(count, highest_level) for count in counts]
     for replicate in range(method.replicates):
         halves = [
@@ -66,7 +69,6 @@ def with_errors(
             found.append(np.zeros(len(ratios)))
     shifted = np.array(found) - found[0]  # so that a ratio which never moves has exactly no error
     scale = (len(_pool(min(counts), highest_level)[0]) / min(counts)) ** method.convergence
-    named = dict(zip(hedge.instrument, ratios.tolist(), strict=True))
     return CalibratedRatios(named, (shifted - shifted.mean(axis=0)) * scale, min(counts))
 
 

@@ -5,23 +5,21 @@ from dataclasses import replace
 
 from nhedge.errors import Gathered
 from nhedge.evaluate import limits
-from nhedge.evaluate.measures import evaluate_portfolio
 from nhedge.evaluate.results import (
     HedgeResult,
     LifeExpectancy,
-    PortfolioResult,
     Provenance,
     Results,
-    Sensitivity,
 )
 from nhedge.evaluate.sensitivity import in_bands
 from nhedge.notices import Notice, texts
 from nhedge.parallel import Workers
 from nhedge.pipeline.generator_notices import generator_notices
-from nhedge.pipeline.hedges import HedgeStudies
+from nhedge.pipeline.hedges import HedgeStudy, Shared
 from nhedge.pipeline.inputs import Inputs
 from nhedge.pipeline.inputs.combinations import why_no_later_value
 from nhedge.pipeline.inputs.provenance import provenance_of
+from nhedge.pipeline.inputs.shared_risk import shared_risk_notices
 from nhedge.pipeline.jobs import FinishedJobs, ValueFunction, plan_jobs, run_jobs
 from nhedge.pipeline.listener import Listener
 from nhedge.pipeline.run_offs import with_run_offs
@@ -48,20 +46,22 @@ def compute(
         for generator, valuation in valuations.evaluation.items()
         if valuation.sensitivities
     }
-    studies = HedgeStudies(inputs, valuations, sensitivities, workers)
-    hedges = with_run_offs(inputs, _hedges(studies), valuations.evaluation)
+    shared = Shared(inputs, valuations, sensitivities, workers)
+    hedges = with_run_offs(inputs, _hedges(shared), valuations.evaluation)
     results = Results(
         format=formats.RESULTS,
         name=inputs.spec.name,
         provenance=provenance(inputs, scenarios),
-        portfolios=_portfolios(inputs, valuations, sensitivities),
+        portfolios=[shared.portfolio(g, (name,)) for name in inputs.books for g in scenarios],
         hedges=hedges,
         life_expectancy=life_expectancies(scenarios),
+        experience=inputs.experience,
     )
     notices = [
         *inputs.notices,
         *generator_notices(inputs, scenarios),
-        *studies.notices,
+        *shared_risk_notices(inputs),
+        *shared.notices,
         *hedge_notices(results),
         *_limits(inputs, valuations),
     ]
@@ -70,7 +70,7 @@ def compute(
         values=_values(valuations.evaluation),
         spec=inputs.spec.to_yaml(),
         one_year=_values(valuations.one_year),
-        rebalanced=studies.rebalanced,
+        rebalanced=shared.rebalanced,
     )
 
 
@@ -90,26 +90,13 @@ def life_expectancies(scenarios: Mapping[str, Scenarios]) -> list[LifeExpectancy
     ]
 
 
-def _hedges(studies: HedgeStudies) -> list[HedgeResult]:
+def _hedges(shared: Shared) -> list[HedgeResult]:
     found, problems = [], Gathered()
-    for name, hedge in studies.inputs.spec.hedges.items():
+    for name, hedge in shared.inputs.spec.hedges.items():
         with problems.under("hedges", name):
-            found += studies.study(name, hedge)
+            found += HedgeStudy(shared, name, hedge).results()
     problems.check()
     return found
-
-
-def _portfolios(
-    inputs: Inputs, valuations: FinishedJobs, sensitivities: Mapping[str, Mapping[str, Sensitivity]]
-) -> list[PortfolioResult]:
-    return [
-        replace(
-            evaluate_portfolio(name, valuation, inputs.spec.evaluation.levels),
-            sensitivity=sensitivities.get(generator, {}).get(name),
-        )
-        for name in inputs.books
-        for generator, valuation in valuations.evaluation.items()
-    ]
 
 
 def _limits(inputs: Inputs, valuations: FinishedJobs) -> Iterator[Notice]:

@@ -30,6 +30,7 @@ from nhedge.store.names import file_stem
 
 
 def fit_generator(setting: generators.Generator, history: History, seed: int) -> Fitted:
+    """Fit one generator to the history."""
     if setting.model == "bootstrap":
         return fit_bootstrap(setting, history)
     return fit_dynamics(setting, history, fit_history(setting, history), seed)
@@ -37,11 +38,14 @@ def fit_generator(setting: generators.Generator, history: History, seed: int) ->
 
 @dataclass
 class Generators:
+    """Fits each generator once, and keeps it: in memory, and in the output folder's cache."""
+
     folder: Folder | None = None  # where to cache, if anywhere
     listener: Listener = field(default_factory=Listener)
     _built: dict[str, Generator] = field(default_factory=dict)  # by cache key
 
     def scenarios(self, inputs: Inputs, names: Iterable[str] | None = None) -> dict[str, Scenarios]:
+        """Of these generators, or of all the spec's."""
         spec, found, problems = inputs.spec, {}, Gathered()
         for name in spec.generators if names is None else names:
             with problems.under("generators", name):
@@ -91,7 +95,9 @@ def _as_the_books_see_it(name: str, generator: Generator, inputs: Inputs) -> Sce
         interest = HullWhite(model.volatility, model.mean_reversion or 0, model.assets != "none")
     return replace(
         scenarios,
-        populations=tuple(_insured(p, name, generator, inputs) for p in scenarios.populations),
+        populations=tuple(
+            _with_own_basis(p, name, generator, inputs) for p in scenarios.populations
+        ),
         level_correlation=spec.level_correlation or 0,
         interest=interest,
         horizon=horizon.years if horizon else None,
@@ -99,12 +105,21 @@ def _as_the_books_see_it(name: str, generator: Generator, inputs: Inputs) -> Sce
     )
 
 
-def _insured(
+def _with_own_basis(
     population: SimulatedPopulation, name: str, generator: Generator, inputs: Inputs
 ) -> SimulatedPopulation:
+    """The source's population, with the insurer's own table, level and risks."""
     setting, table = inputs.spec.populations[population.name], None
+    study = inputs.studies.get(population.name)
+    population = replace(
+        population,
+        level_risk=setting.level_risk or 0,
+        experience_error=study.summary.level_risk if study else 0,
+        improvement_risk=setting.improvement_risk or 0,
+        group=setting.group,
+    )
     if isinstance(generator, UserRates):  # whose rates are final
-        return replace(population, level_risk=setting.level_risk or 0)
+        return population
     if own := inputs.own_bases.get(population.name):
         years = range(inputs.first_year, inputs.first_year + OLDEST + 1)
         if own.scale:
@@ -112,4 +127,5 @@ def _insured(
         else:
             fitted = inputs.spec.generators[name], generator, inputs.past.history
             table = on_the_trend(own.table, own.year or years[0], years, population, fitted)
-    return replace(population, scale=setting.scale, table=table, level_risk=setting.level_risk or 0)
+    factor = study.factor_under(name) if study else 1
+    return replace(population, scale=setting.scale * factor, table=table)

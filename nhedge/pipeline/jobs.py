@@ -64,7 +64,7 @@ class FinishedJobs:
 
 def has_book_size(inputs: Inputs, hedge: Hedge) -> bool:
     """Whether the hedge's figures are for very many lives, with those at its real size beside."""
-    names = hedge.liability, *hedge.instrument
+    names = *hedge.liability, *hedge.instrument
     return inputs.spec.sampling_risk is None and all(map(inputs.counts_lives, names))
 
 
@@ -90,7 +90,7 @@ def _jobs_of(inputs: Inputs, generator: str) -> Iterator[Job]:
     fresh = True if spec.evaluation.fresh_paths and calibrated else None
     to_evaluate = replace(
         values_only if fresh else to_calibrate,
-        book_size=tuple(sorted({name for h in sized for name in (h.liability, *h.instrument)})),
+        book_size=tuple(sorted({name for h in sized for name in (*h.liability, *h.instrument)})),
         sources=inputs.sources_of_risk,
         regime=inputs.regime if evaluated else None,
         sensitivities=True,
@@ -129,7 +129,7 @@ def run_jobs(
     with listener.progress("Valuing", paths) as progress:
         for job, own in zip(jobs, every, strict=True):
             own = replace(own, compiled=compiled)
-            valuation = value(own, inputs.books, job.needs, workers, progress)
+            valuation = value(own, inputs.valued_under(job.generator), job.needs, workers, progress)
             for purpose in job.purposes:
                 found[purpose][job.generator] = valuation
     return FinishedJobs(

@@ -35,12 +35,12 @@ def arrays_kept(inputs: Inputs) -> int:
     """Of a number for each path. A scenario file's are left out: its rates are far larger."""
     spec = inputs.spec
     jobs = [job for job in plan_jobs(inputs) if not spec.generators[job.generator].file]
-    arrays = len(inputs.books) * sum(len(job.needs.figures) for job in jobs)
+    arrays = len(inputs.instruments) * sum(len(job.needs.figures) for job in jobs)
     horizon, in_hand = spec.seen_after.years if spec.seen_after else None, 0
     for hedge in (hedge for hedge in spec.hedges.values() if hedge.rebalance):
         calibrating = [j for j in jobs if j.serves(Purpose.CALIBRATION, hedge.calibrate_on)]
         evaluating = [j for j in jobs if j.serves(Purpose.EVALUATION, hedge.evaluators)]
         arrays += len(evaluating)  # its instruments, as held
-        rows = 1 + len(make_schedule(hedge, inputs.books, horizon).parts)
+        rows = len(hedge.liability) + len(make_schedule(hedge, inputs.books, horizon).parts)
         in_hand = max(in_hand, rows * len({*calibrating, *evaluating}))  # one hedge's at a time
     return arrays + in_hand

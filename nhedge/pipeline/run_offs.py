@@ -20,7 +20,9 @@ def with_run_offs(
     spec = inputs.spec
     usable = [h for h in hedges if not why_no_later_value(spec.generators[h.generator])]
     chosen = [worst_of(rows) for rows in by_name(usable).values()]
-    instruments = {name: inputs.books[name] for h in chosen for name in (h.liability, *h.ratios)}
+    instruments = {
+        name: inputs.instruments[name] for h in chosen for name in (*h.liabilities, *h.ratios)
+    }
 
     @cache
     def changes(generator: str, length: int) -> tuple[list[int], dict[str, Floats]]:

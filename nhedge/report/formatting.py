@@ -4,12 +4,6 @@ import math
 import re
 from dataclasses import dataclass
 
-CAUSE_WORDS = {
-    "too_much_insurance": "Too much insurance",
-    "not_enough_insurance": "Not enough insurance",
-    "no_hedging_effect": "No hedging effect",
-}
-
 _MODELS = {
     "lee_carter": "Lee-Carter",
     "cbd": "CBD",

@@ -23,7 +23,11 @@ class SimulatedPopulation:
     central: Floats | None  # the generator's own force [age, policy year]; a file has none
     scale: float = 1.0  # a multiple of the force
     table: OwnTable | None = None  # the insurer's, which then takes the place of `central`
-    level_risk: float = 0.0  # the standard deviation of the log of a path's factor on the force
+    # The standard deviations of its departures from the source: see departures.py.
+    level_risk: float = 0.0
+    experience_error: float = 0.0
+    improvement_risk: float = 0.0
+    group: str | None = None  # whose populations share their draws of the stated risks
 
     def multiples(self, ages: Ints, durations: Ints, years: Ints) -> Floats:
         """This population's force over the generator's, which is the same on every path.
@@ -48,7 +52,7 @@ class Scenarios:
     paths: int  # how many
     history_years: int  # from the first year of data to the jump-off year
     fresh: bool = False  # a second, independent set of paths
-    level_correlation: float = 0.0  # between any two populations' level risks
+    level_correlation: float = 0.0  # between any two groups' stated level risks
     interest: HullWhite | None = None
     horizon: int | None = None  # policy years after which shocks stop
     refit: bool = False  # whether the drift is estimated again at the horizon
@@ -85,25 +89,6 @@ class Scenarios:
         history_years = self.history_years if self.refit else 0
         years_of_shocks = tuple(FOREVER if years is None else gap + years for years in horizons)
         return Tile(draws, paths, years_of_shocks, arithmetic(self.compiled), history_years)
-
-    def levels(self, draws: Draws) -> Floats | None:
-        """Level risk: a factor on the force [population, the block's path] in every year.
-
-        It is exp(s z - s^2 / 2), with s the population's `level_risk` and z standard normal, so its
-        mean is 1. None if no population has level risk.
-        """
-        at_risk = [i for i, population in enumerate(self.populations) if population.level_risk]
-        if not at_risk:
-            return None
-        streams = (draws.streams.random("level", self.populations[i].name) for i in at_risk)
-        own = np.array([random.standard_normal(BLOCK) for random in streams])
-        # The symmetric root of a matrix with one correlation throughout.
-        apart = np.sqrt(1 - self.level_correlation)
-        together = np.sqrt(max(1 + (len(at_risk) - 1) * self.level_correlation, 0))
-        normals = np.zeros((len(self.populations), BLOCK))
-        normals[at_risk] = apart * own + (together - apart) * own.mean(axis=0)
-        sd = np.array([[population.level_risk] for population in self.populations])
-        return np.exp(sd * normals - sd**2 / 2)
 
 
 class BlockRates:

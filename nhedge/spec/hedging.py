@@ -1,13 +1,14 @@
 """The spec's hedges and their evaluation."""
 
 from math import inf
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, ValidationInfo, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, ValidationInfo, model_validator
 
-from nhedge.spec.regimes import REGIMES
+from nhedge.spec.capital import CapitalSetting
 from nhedge.spec.values import (
     GeneratorName,
+    InstrumentName,
     KeyFault,
     Level,
     NoRepeats,
@@ -18,15 +19,19 @@ from nhedge.spec.values import (
     Whole,
     Word,
     form_of,
+    money,
 )
 
 Method = Literal[
-    "fixed", "variance", "duration", "delta", "delta_gamma", "value_at_risk", "expected_shortfall"
+    "fixed",
+    "variance",
+    "duration",
+    "delta",
+    "delta_gamma",
+    "value_at_risk",
+    "expected_shortfall",
+    "least_cost",
 ]
-if TYPE_CHECKING:
-    RegimeName = str
-else:
-    RegimeName = Literal[tuple(REGIMES)]
 TAIL_METHODS = ("value_at_risk", "expected_shortfall")
 _EQUATIONS = {"duration": 1, "delta": 1, "delta_gamma": 2}  # and so the number of instruments
 
@@ -42,14 +47,19 @@ Generators = Annotated[tuple[GeneratorName, ...], OneOrMore, NoRepeats]
 class Hedge(Section):
     """A liability plus a ratio times an instrument."""
 
-    liability: PortfolioName = Field(description="The portfolio to hedge.")
-    instrument: Annotated[tuple[PortfolioName, ...], OneOrMore, NoRepeats] = Field(
-        description="The portfolio to hedge with, or a list."
+    liability: Annotated[tuple[PortfolioName, ...], OneOrMore, NoRepeats] = Field(
+        description="The portfolio to hedge, or a list, which is added up."
+    )
+    instrument: Annotated[tuple[InstrumentName, ...], OneOrMore, NoRepeats] = Field(
+        description="A portfolio or one of the instruments to hedge with, or a list."
     )
     method: Annotated[Method, Word] = Field("variance", description="How to choose the ratio.")
     ratio: PerInstrument | None = Field(None, description="The ratio, for the fixed method.")
     min_ratio: PerInstrument | None = Field(None, description="One for all, or one for each.")
     max_ratio: PerInstrument | None = Field(None, description="One for all, or one for each.")
+    budget: Annotated[Number, BeforeValidator(money)] | None = Field(
+        None, description="The most that the instruments may cost, net."
+    )
     level: Level | None = Field(
         None, description="For the tail methods; by default the first drawn."
     )
@@ -84,6 +94,12 @@ class Hedge(Section):
             )
         if self.level is not None and self.method not in TAIL_METHODS:
             raise KeyFault("level", f"{self.method} has no level. See evaluation.levels instead.")
+        if self.budget is not None and self.method not in ("variance", *TAIL_METHODS):
+            raise KeyFault(
+                "budget",
+                f"{self.method} does not trade risk against cost. Use variance or a tail method, "
+                "or remove this.",
+            )
         if self.rebalance and self.method not in ("variance", *TAIL_METHODS):
             raise KeyFault(
                 "rebalance",
@@ -110,7 +126,8 @@ class Hedge(Section):
 
     def _check_each(self, key: str) -> None:
         given, names = getattr(self, key), ", ".join(self.instrument)
-        if given is not None and key != "ratio" and self.method in ("fixed", "delta_gamma"):
+        # The spec as a whole decides on max_ratio, which may allow more new business.
+        if given is not None and key == "min_ratio" and self.leaves_no_choice:
             raise KeyFault(key, f"{self.method} leaves no choice to bound. Remove this.")
         if isinstance(given, tuple) and len(given) != len(self.instrument):
             raise KeyFault(
@@ -129,6 +146,16 @@ class Hedge(Section):
         if isinstance(given, tuple):
             return list(given)
         return [default if given is None else given] * len(self.instrument)
+
+    @property
+    def leaves_no_choice(self) -> bool:
+        """Whether the method allows just one set of ratios, so that bounds mean nothing."""
+        return self.method in ("fixed", "delta_gamma")
+
+    @property
+    def liability_name(self) -> str:
+        """Its portfolios, as one name."""
+        return " + ".join(self.liability)
 
     @property
     def tail_level(self) -> float:
@@ -150,6 +177,6 @@ class Evaluation(Section):
         "hull", description="The paper's convex hulls, or highest-density regions."
     )
     fresh_paths: bool = Field(False, description="Evaluate on paths that calibration did not see.")
-    capital: Annotated[RegimeName, Word] | None = Field(
-        None, description="Add the standard formula's charges."
+    capital: CapitalSetting | None = Field(
+        None, description="Add a regime's standard formula and its risk margin."
     )

@@ -27,6 +27,13 @@ class InsuredPopulation(Population):
     level_risk: Annotated[Number, Field(ge=0, le=0.5)] | None = Field(
         None, description="How wrong the level may be for these lives, such as 3%."
     )
+    improvement_risk: Annotated[Number, Field(ge=0, le=0.03)] | None = Field(
+        None,
+        description="How far their yearly improvement may be from the source's, such as 0.25%.",
+    )
+    group: str | None = Field(
+        None, description="Populations in one group share their stated level and improvement risk."
+    )
     experience: Annotated[ExperienceFile, OrItsName()] | None = Field(
         None, description="Your own deaths, which set the level and add its error as a level risk."
     )

@@ -17,7 +17,7 @@ from nhedge.spec.tree import Tree, parse
 from nhedge.spec.values import CommandLineText, KeyFault, UnknownKey, shown
 
 MAX_SPEC_BYTES = 4 * MEGABYTE
-_NAMED = ("populations", "generators", "portfolios", "hedges")
+_NAMED = ("populations", "generators", "portfolios", "instruments", "hedges")
 
 
 def load_spec(

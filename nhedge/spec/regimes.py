@@ -1,4 +1,5 @@
-"""Capital regimes. A regime is data: its stresses, and how their charges add up."""
+"""Capital regimes. A regime is data: its stresses, how their charges add up, and its risk
+margin."""
 
 from dataclasses import dataclass
 
@@ -40,6 +41,9 @@ class Regime:
     mass_lapse: float = 0.4
     catastrophe: float = 0.0015  # added to q for one year: Article 143
     correlation: float = -0.25  # between longevity and mortality: Article 136
+    cost_of_capital: float = 0.06  # Article 39
+    taper: float = 1.0  # the capital of year t counts max(taper^t, floor) times in the risk margin
+    floor: float = 0.0
 
     @property
     def mortality_stresses(self) -> tuple[MortalityStress, ...]:
@@ -72,4 +76,11 @@ class Regime:
         return rates - np.minimum(rates * self.lapse_change, self.largest_lapse_fall)
 
 
-REGIMES = {"solvency2": Regime(title="Solvency II")}
+# docs/time.md has the source of each figure.
+REGIMES = {
+    "solvency2": Regime(title="Solvency II"),
+    "solvency2_2027": Regime(
+        title="Solvency II (2027)", cost_of_capital=0.0475, taper=0.96, floor=0.5
+    ),
+    "solvency_uk": Regime(title="Solvency UK", cost_of_capital=0.04, taper=0.9, floor=0.25),
+}

@@ -6,11 +6,14 @@ from typing import Annotated, Literal, Self
 import yaml
 from pydantic import Field, PrivateAttr, model_validator
 
+from nhedge.spec.capital import regime_of
 from nhedge.spec.generators import Generator
 from nhedge.spec.hedging import TAIL_METHODS, Evaluation, Hedge
+from nhedge.spec.instruments import InstrumentSetting
 from nhedge.spec.insured import InsuredPopulation
 from nhedge.spec.origin import Origin
 from nhedge.spec.portfolios import Portfolio
+from nhedge.spec.regimes import Regime
 from nhedge.spec.time import Horizon, HorizonSetting, InterestSetting, Volatility
 from nhedge.spec.values import Date, KeyFault, Number, Section, Whole, Word
 
@@ -46,7 +49,8 @@ class Spec(Section):
         description="true adds the randomness of who dies; false omits even at_book_size.",
     )
     level_correlation: Annotated[Number, Field(ge=-1, le=1)] | None = Field(
-        None, description="Between the populations' level risks; by default 0."
+        None,
+        description="Between the level risks of populations, or of their groups; by default 0.",
     )
     horizon: HorizonSetting | None = Field(
         None, description="Judge values as seen after this many years, not at run-off."
@@ -54,6 +58,7 @@ class Spec(Section):
     populations: dict[str, InsuredPopulation] = Field(min_length=1, max_length=20)
     generators: dict[str, Generator] = Field(min_length=1, max_length=100)
     portfolios: dict[str, Portfolio] = Field({}, max_length=200)
+    instruments: dict[str, InstrumentSetting] = Field({}, max_length=200)
     hedges: dict[str, Hedge] = Field({}, max_length=200)
     evaluation: Evaluation = Field(default_factory=Evaluation)
 
@@ -74,14 +79,22 @@ class Spec(Section):
 
     @model_validator(mode="after")
     def _possible_level_correlation(self) -> Self:
-        others = sum(bool(population.level_risk) for population in self.populations.values()) - 1
+        at_risk = {
+            (p.group, "" if p.group else n) for n, p in self.populations.items() if p.level_risk
+        }
+        others = len(at_risk) - 1
         if others * (self.level_correlation or 0) < -1:
             raise KeyFault(
                 "level_correlation",
-                f"{others + 1} populations cannot all be this opposed. "
+                f"{others + 1} populations or groups cannot all be this opposed. "
                 f"Use {-1 / others:.2g} or more.",
             )
         return self
+
+    @property
+    def regime(self) -> Regime | None:
+        """The capital regime, if there is one."""
+        return regime_of(self.evaluation.capital) if self.evaluation.capital else None
 
     @property
     def seen_after(self) -> Horizon | None:

@@ -229,11 +229,13 @@ def _no_repeats(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return values
 
 
-def _defined_in(section: str) -> Callable[[str, ValidationInfo], str]:
+def _defined_in(*sections: str) -> Callable[[str, ValidationInfo], str]:
     def check(name: str, info: ValidationInfo) -> str:
-        names = (info.context or {}).get(section, [name])
+        defined = {section: (info.context or {}).get(section, [name]) for section in sections}
+        names = [each for own in defined.values() for each in own]
         if name not in names:
-            raise ValueError(f"{quoted(name)} is not one of the {section}. {suggest(name, names)}")
+            among = " or ".join(section for section in sections if defined[section]) or sections[0]
+            raise ValueError(f"{quoted(name)} is not one of the {among}. {suggest(name, names)}")
         return name
 
     return check
@@ -290,3 +292,4 @@ Sex = Annotated[
 PopulationName = Annotated[str, AfterValidator(_defined_in("populations"))]
 GeneratorName = Annotated[str, AfterValidator(_defined_in("generators"))]
 PortfolioName = Annotated[str, AfterValidator(_defined_in("portfolios"))]
+InstrumentName = Annotated[str, AfterValidator(_defined_in("portfolios", "instruments"))]

@@ -57,6 +57,8 @@ def complete(results: dict[str, Any]) -> dict[str, Any]:
         if row.get("calibrated_on"):  # a calibrated ratio with no error at all is at its bound
             moves = row["variance"] > 0
             row["at_bound"] = [name for name, se in errors["ratios"].items() if moves and not se]
+    for hedge in results["hedges"]:
+        hedge.setdefault("liabilities", [hedge["liability"]])
     if "notices" not in results:
         texts = results.get("warnings", [])
         results["notices"] = [asdict(notice_from_text(text)) for text in texts]

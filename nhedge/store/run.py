@@ -21,6 +21,8 @@ _FURTHER = ("one_year", "rebalanced")
 _OMITTED_IF_NONE = (
     *("capital", "unhedged", "risk_split", "implied_correlation", "at_book_size"),
     *("sensitivity", "run_off", "schedule", "static"),
+    *("frontier", "break_even_prices", "budget", "largest_multiple", "by_year"),
+    *("distinct_outcomes", "one_year_outcomes", "ratios_on_todays_curve"),
 )
 
 ByGenerator = dict[str, dict[str, Floats]]
@@ -29,7 +31,9 @@ ByGenerator = dict[str, dict[str, Floats]]
 @dataclass(frozen=True)
 class Run:
     results: Results
-    values: ByGenerator  # by generator and portfolio: a present value a path
+    values: (
+        ByGenerator  # by generator and portfolio: a value a path. A trade's is without its cost.
+    )
     spec: str  # resolved, as YAML
     one_year: ByGenerator = field(default_factory=dict)  # with capital: values as seen in a year
     rebalanced: ByGenerator = field(default_factory=dict)  # by hedge: its instruments, as held
@@ -39,11 +43,23 @@ class Run:
         generator = generator or hedge.generator
         values = self.values[generator]
         if hedge.schedule:
-            return [values[hedge.liability], self.rebalanced[generator][hedge.name]], [1.0]
-        return [values[name] for name in (hedge.liability, *hedge.ratios)], [*hedge.ratios.values()]
+            return [rows_of(hedge, values)[0], self.rebalanced[generator][hedge.name]], [1.0]
+        return rows_of(hedge, values), [*hedge.ratios.values()]
 
     def to_json(self) -> str:
         return json.dumps(asdict(self.results, dict_factory=_asked_for), indent=2, allow_nan=False)
+
+
+def rows_of(hedge: HedgeResult, values: dict[str, Floats]) -> list[Floats]:
+    """The hedge's liability and then each of its instruments, with any cost, by path."""
+    first, *others = (values[name] for name in hedge.liabilities)
+    return [
+        sum(others, first),
+        *(
+            values[name] + hedge.trades[name].cost if name in hedge.trades else values[name]
+            for name in hedge.ratios
+        ),
+    ]
 
 
 def _asked_for(fields: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -66,11 +82,12 @@ def write_run(run: Run, folder: Path) -> None:
         if names := [(g, name) for g, own in by_generator.items() for name in own]:
             arrays[f"{kind}_names"] = names
             arrays |= {f"{kind}_{i}": by_generator[g][name] for i, (g, name) in enumerate(names)}
-    generators, portfolios = list(run.values), list(next(iter(run.values.values())))
+    # Under a scenario file there are no trades, which come after the portfolios.
+    portfolios = list(dict.fromkeys(name for own in run.values.values() for name in own))
     np.savez(
         folder / VALUES,
         format=formats.RESULTS,
-        generators=generators,
+        generators=list(run.values),
         portfolios=portfolios,
         **arrays,
     )
@@ -89,6 +106,7 @@ def read_run(folder: Path) -> Run:
                 generator: {
                     portfolio: stored[f"values_{g}_{p}"]
                     for p, portfolio in enumerate(stored["portfolios"].tolist())
+                    if f"values_{g}_{p}" in stored
                 }
                 for g, generator in enumerate(stored["generators"].tolist())
             }

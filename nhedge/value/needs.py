@@ -14,9 +14,9 @@ class Needs:
     gamma: bool = False  # and its second
     sampling: bool = False  # add the randomness of who dies to each path
     book_size: tuple[str, ...] = ()  # or, for these instruments, only find its variance
-    sources: tuple[str, ...] = ()  # the parts of each value that come from "level" and "interest"
-    regime: Regime | None = None  # the losses under its stresses
-    sensitivities: bool = False  # of each best estimate, by age and year
+    sources: tuple[str, ...] = ()  # of risk, whose parts are wanted: level, improvement, interest
+    regime: Regime | None = None  # the losses under its stresses, today and in each later year
+    sensitivities: bool = False  # of each value to mortality and to lapses
 
     @property
     def derivatives(self) -> tuple[str, ...]:

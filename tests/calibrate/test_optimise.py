@@ -7,6 +7,7 @@ import pytest
 
 from nhedge.calibrate import optimise
 from nhedge.calibrate.deviations import Deviations
+from nhedge.calibrate.limits import Limits
 
 PATHS = 2000
 
@@ -52,9 +53,23 @@ def test_no_point_of_a_grid_is_better(measure, generators, instruments, limits):
         return np.max([risk(s[0] + ratios @ s[1:]) / risk(s[0]) for s in samples], axis=0)
 
     found = solve(
-        list(map(Deviations, samples)), tuple(np.full(instruments, limit) for limit in limits)
+        list(map(Deviations, samples)), Limits(*(np.full(instruments, limit) for limit in limits))
     )
     axis = np.linspace(max(limits[0], -0.2), min(limits[1], 0.8), 1001 if instruments == 1 else 51)
     grid = np.array(list(itertools.product(axis, repeat=instruments)))
     assert ((limits[0] <= found) & (found <= limits[1])).all()
     assert worst(found) <= worst(grid).min() * (1 + tolerance)
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.parametrize("costs", [(1.0, 3.0), (2.0, -0.5)])
+def test_nor_is_any_within_a_budget(measure, costs):
+    solve, risk, tolerance = MEASURES[measure]
+    values, costs, budget = sample(0, 2), np.array(costs), 0.25
+    limits = Limits(np.zeros(2), np.full(2, 0.5), costs=costs).with_budget(budget)
+    found = solve([Deviations(values)], limits)
+    grid = np.array(list(itertools.product(np.linspace(0, 0.5, 51), repeat=2)))
+    affordable = grid[grid @ costs <= budget]
+    assert found @ costs <= budget * (1 + 1e-12)
+    best = risk(values[0] + affordable @ values[1:]).min()
+    assert risk(values[0] + found @ values[1:]) <= best * (1 + tolerance)

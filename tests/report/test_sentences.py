@@ -32,7 +32,7 @@ def test_the_verdicts_agree_with_the_paper():
     assert "it under-hedges (the variance would be least with 5% more" in found["DM"]
     assert "it over-hedges" in found["DN"]
     (answer,) = answers(results)
-    assert "VM leaves the least variance" in answer.lead[0]
+    assert "`VM` leaves the least variance" in answer.lead[0]
     assert "very many lives" in " ".join(answer.lead)
 
 
@@ -42,28 +42,27 @@ def test_hedges_with_different_generators_are_ranked_on_those_they_share(cli, tm
         "Capped": hedge(method="duration", max_ratio=0.01, calibrate_on="lee_carter")["H"],
         "Small": hedge(method="fixed", ratio=0.002, evaluate_on=["lee_carter"])["H"],
     }
-    spec = write_spec(tmp_path, generators=GENERATORS, hedges=hedges, sampling_risk=None)
+    spec = write_spec(tmp_path, generators=GENERATORS, hedges=hedges)
     ending = cli("run", spec, "--no-plots").stdout.split("The answer\n")[1]
     assert ending.startswith(
-        "Of the 3 hedges of annuities, Best leaves the least variance under Lee-Carter"
+        "Of the 3 hedges of `annuities`, `Best` leaves the least variance under Lee-Carter"
     )
     assert "Under CBD (the worse of 2 generators)" in ending
-    assert "At this size of book" in ending
-    assert "does best" not in ending  # with so few lives, none of them helps
-    assert "the duration is left unmatched" in verdicts(nhedge.run(spec).results)["Capped"][0]
+    assert "does not match the duration" in verdicts(nhedge.run(spec).results)["Capped"][0]
 
 
 def test_a_winner_that_rests_on_a_few_lives_is_not_left_standing(tmp_path):
     books = {
         "annuities": [{"product": "annuity", "age": "60-70", "amount": 1, "weight": 10_000}],
-        "cover": [{"product": "whole_life", "age": "60-70", "amount": 10, "weight": 5}],
+        "cover": [{"product": "whole_life", "age": "60-70", "amount": 1e5, "weight": 5}],
         "term": [{"product": "term", "age": "50-60", "term": 25, "amount": 10, "weight": 50_000}],
     }
     hedges = {"few": hedge()["H"], "many": hedge(instrument="term")["H"]}
     results = run(tmp_path, portfolios=books, hedges=hedges, sampling_risk=None).results
-    first, second = answers(results)[0].lead[:2]
-    assert "few leaves the least variance" in first
-    assert "At this size many does best" in second
+    (answer,) = answers(results)
+    assert results.hedges[0].variance_reduction > results.hedges[1].variance_reduction
+    assert "`many` leaves the least variance at this size" in answer.lead[0]
+    assert "at this size" in answer.headlines[0].detail
 
 
 def shows(text, value):
@@ -102,24 +101,22 @@ class Reader:
         return [generator for name, generator in self.rows if name == self.name]
 
     def read(self, sentence):
+        sentence = sentence.replace("`", "")
         for pattern, check in CLAIMS.items():
             if match := re.fullmatch(pattern + r"\.", sentence):
                 assert check(self, *match.groups()), sentence
                 return
         pytest.fail(f"no claim covers: {sentence}")
 
-    def ranking(self, count, best, under, tie):
-        generators = [SPELT[name] for name in re.findall(ONE, under)]
-        worst = {name: min(self.removed(name, g) for g in generators) for name in self.settings}
-        return int(count) == len(worst) and worst[best] >= max(worst.values()) - 1e-9
+    def removed_at_size(self, name, generator):
+        return self.rows[name, generator].at_book_size.grown_variance_reduction
 
-    def better_at_size(self, winner, effect):
-        common = [g for g in GENERATORS if all((n, g) in self.rows for n in self.settings)]
-        worst = {
-            name: min(self.rows[name, g].at_book_size.variance_reduction for g in common)
-            for name in self.settings
-        }
-        return worst[winner] == max(worst.values()) and shows(effect, worst[winner])
+    def ranking(self, count, best, sized, under, tie):
+        generators = [SPELT[name] for name in re.findall(ONE, under)]
+        removed = self.removed_at_size if sized else self.removed
+        worst = {name: min(removed(name, g) for g in generators) for name in self.settings}
+        assert bool(sized) == all(row.at_book_size for row in self.rows.values())
+        return int(count) == len(worst) and worst[best] >= max(worst.values()) - 1e-9
 
     def no_ranking(self):
         return not any(all((n, g) in self.rows for n in self.settings) for g in GENERATORS)
@@ -149,8 +146,11 @@ class Reader:
 
     def at_size(self, generator, effect, after):
         sizes = {g: self.rows[self.name, g].at_book_size for g in self.judges()}
-        least, own = min(s.variance_reduction for s in sizes.values()), sizes[SPELT[generator]]
-        return shows(effect, least) and shows(after, own.standard_deviation)
+        least, own = (
+            min(s.grown_variance_reduction for s in sizes.values()),
+            sizes[SPELT[generator]],
+        )
+        return shows(effect, least) and shows(after, own.grown_standard_deviation)
 
     def value_at_risk(self, generator, effect, before, after):
         self.generator = SPELT[generator]
@@ -242,25 +242,47 @@ def calibrates_alone(reader):
     return reader.judges() == [reader.settings[reader.name]["calibrate_on"]]
 
 
-def at_this_size(reader, effect):
-    return shows(effect, reader.row.at_book_size.variance_reduction)
+def at_this_size(reader, effect, grown):
+    size = reader.row.at_book_size
+    return shows(effect, size.variance_reduction) and shows(
+        grown or effect, size.grown_variance_reduction
+    )
+
+
+def more_lives(reader, book, times):
+    return shows(times, reader.row.ratios[book]) and reader.row.ratios[book] > 1
+
+
+def breaking_point(reader, errors):
+    points = [reader.rows[reader.name, g].breaking_point for g in reader.judges()]
+    stated = re.findall(rf"of ({NUMBER})% (in|a year)", errors)
+    kinds = {"in": "level_risk", "a year": "improvement_risk"}
+    least = [min(filter(None, (getattr(p, kinds[kind]) for p in points))) for _, kind in stated]
+    return [float(size.replace(",", "")) / 100 for size, _ in stated] == pytest.approx(
+        least, rel=0.05
+    )
 
 
 CHANGE = rf"goes from ({AMOUNT}) to ({AMOUNT})"
 CLAIMS = {
     (
         r"Of the (\d) hedges of annuities, "
-        r"(\w+) leaves the least variance under (.+?)(, though .*)?"
+        r"(\w+) leaves the least variance( at this size)? under (.+?)(, though .*)?"
     ): Reader.ranking,
-    rf"That is for very many .* size (\w+) does best: .* ({EFFECT}) all .*": Reader.better_at_size,
+    r"This assumes that (\w+) grows to (.*) times as many lives": more_lives,
+    "Separate errors (.*) halve the variance that the hedge removes": breaking_point,
     "No one generator judges all .*": Reader.no_ranking,
     (
-        r"(?:The hedge )?(\w+) pairs annuities with "
-        rf"({NUMBER})( ± {NUMBER})? times (\w+)(.*)"
+        r"(?:The hedge )?(\w+) holds "
+        rf"({NUMBER})( ± {NUMBER})? times (\w+) against annuities(.*)"
     ): Reader.holding,
-    rf"Under ({ONE}).*, it ({EFFECT}) the variance from trend risk: .* {CHANGE}": Reader.headline,
-    rf"At this size .* under ({ONE}).*, it ({EFFECT}) all .* to ({AMOUNT})": Reader.at_size,
-    rf"At this size of book it ({EFFECT}) all variance": at_this_size,
+    (
+        rf"(?:For very many lives, u|U)nder ({ONE}).*, it ({EFFECT}) .* trend risk: .* {CHANGE}"
+    ): Reader.headline,
+    rf"At this size .* under ({ONE}).*, it ({EFFECT}) .* sampling .* to ({AMOUNT})": Reader.at_size,
+    (
+        rf"With the randomness of who dies it ({EFFECT}) the variance(?:; .* it ({EFFECT}) it)?"
+    ): at_this_size,
     "These figures assume very many lives.*": lambda reader: reader.row.at_book_size is None,
     "It is judged only under the generator that it was calibrated on.*": calibrates_alone,
     rf"Under ({ONE}) it ({EFFECT}) .* 95% VaR {CHANGE} above the mean": Reader.value_at_risk,
@@ -274,7 +296,7 @@ CLAIMS = {
     ): every_period_works,
     (
         rf"Under ({ONE}), (\w+) (?:stops working after year (\d+)|does not work throughout): "
-        rf"in years (\d+)\S* it ({EFFECT})(.*)"
+        rf"in years? (\d+)\S* it ({EFFECT})(.*)"
     ): Reader.failing,
 }
 generators = st.sampled_from(list(GENERATORS))
@@ -336,13 +358,13 @@ def test_the_sentences_on_rebalancing_interest_and_capital(tmp_path):
     (row,), text = results.hedges, " ".join(answers(results)[0].lead)
     capital, alone = row.capital, row.capital.unhedged
     for pattern, values in {
-        rf"Never rebalanced.* it ({EFFECT}) the variance, against ({NUMBER}%)": (
+        rf"Never rebalanced.* it ({EFFECT}) the variance, where the schedule ({EFFECT})": (
             row.static.variance_reduction,
             row.variance_reduction,
         ),
         rf"interest is ({NUMBER}%)": (results.portfolios[0].risk_split.interest_share,),
-        rf"charges ({AMOUNT}) with the hedge and ({AMOUNT}) without": (capital.total, alone.total),
-        rf"loss is ({AMOUNT}) with it and ({AMOUNT}) without": (capital.one_year, alone.one_year),
+        rf"is ({AMOUNT}) with the hedge, and ({AMOUNT}) for": (capital.total, alone.total),
+        rf"to ({AMOUNT}) with the hedge, from ({AMOUNT}) for": (capital.one_year, alone.one_year),
         r"as seen after (\d+) years": (30,),
     }.items():
         assert all(map(shows, re.search(pattern, text).groups(), values)), pattern

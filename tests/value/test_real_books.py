@@ -229,7 +229,7 @@ def test_book_size_agrees_with_simulating_it(tmp_path, rebalance):
 def test_shares_and_opting_out_give_no_book_size(tmp_path, weight, setting):
     books = {name: [line | {"weight": weight}] for name, (line,) in BASE["portfolios"].items()}
     found = run(tmp_path, portfolios=books, hedges=hedge(), sampling_risk=setting)
-    assert "at_book_size" not in found.to_json()
+    assert '"at_book_size"' not in found.to_json()
 
 
 def test_lapse_and_expense_charges_against_revaluing(tmp_path):

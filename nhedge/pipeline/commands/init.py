@@ -12,12 +12,14 @@ EXAMPLES = (
 
 
 def write_example(name: str, folder: Path) -> list[Path]:
-    """Copy NAME.yaml and the files NAME_*.csv that it reads. Nothing is overwritten."""
+    """Copy NAME.yaml and the files that it reads. Nothing is overwritten."""
     name = name.removesuffix(".yaml")
     names = sorted(path.stem for path in EXAMPLES.glob("*.yaml"))
     if name not in names:
         raise InputError(f"there is no example {quoted(name)}. {suggest(name, names)}")
-    sources = [EXAMPLES / f"{name}.yaml", *sorted(EXAMPLES.glob(f"{name}_*.csv"))]
+    spec = EXAMPLES / f"{name}.yaml"
+    text = spec.read_text(encoding="utf-8")
+    sources = [spec, *(path for path in sorted(EXAMPLES.glob("*.csv")) if path.name in text)]
     for source in sources:
         target = folder / source.name
         if target.exists() and target.read_bytes() != source.read_bytes():

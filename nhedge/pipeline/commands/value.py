@@ -10,6 +10,7 @@ import numpy as np
 
 from nhedge.errors import InputError
 from nhedge.evaluate.results import LifeExpectancy, Provenance
+from nhedge.experience.study import Experience
 from nhedge.notices import Notice, texts
 from nhedge.pipeline.compute import life_expectancies, provenance
 from nhedge.pipeline.context import working_on
@@ -40,6 +41,8 @@ class ValueResults:
     provenance: Provenance
     portfolios: list[dict[str, Any]]  # the rows of best_estimates.csv
     life_expectancy: list[LifeExpectancy]
+    instruments: list[dict[str, Any]]  # the rows of instruments.csv
+    experience: list[Experience]
     warnings: list[str]
     notices: list[Notice]
 
@@ -87,6 +90,8 @@ def value(spec: Spec, out: Path | None, listener: Listener) -> CentralValuation:
             provenance=provenance(inputs, scenarios),
             portfolios=[],
             life_expectancy=life_expectancies(scenarios),
+            instruments=list(_instruments(inputs, scenarios)),
+            experience=inputs.experience,
             warnings=texts(notices),
             notices=notices,
         )
@@ -97,6 +102,8 @@ def value(spec: Spec, out: Path | None, listener: Listener) -> CentralValuation:
                 stage = stages["value"]
                 write_columns(stage / "policy_values.csv", parts)
                 (stage / "best_estimates.csv").write_bytes(to_csv(results.portfolios))
+                if results.instruments:
+                    (stage / "instruments.csv").write_bytes(to_csv(results.instruments))
                 cash_flows = list(_cash_flows(inputs, scenarios))
                 (stage / "cash_flows.csv").write_bytes(to_csv(cash_flows))
                 (stage / "value.json").write_text(results.to_json() + "\n", encoding="utf-8")
@@ -126,6 +133,21 @@ def _policies(
                 "age": book.lives.age[book.points.first[book.point_of_piece[first]]],
                 "weight": book.weight,
                 **values,
+            }
+
+
+def _instruments(inputs: Inputs, scenarios: dict[str, Scenarios]) -> Iterator[dict[str, Any]]:
+    for name, trade in inputs.trades.items():
+        assert trade.deal is not None
+        for generator, own in scenarios.items():
+            fee_base = central.fee_base(own, trade)
+            yield {
+                "name": name,
+                "generator": generator,
+                "type": trade.deal.type,
+                "price": trade.deal.price,
+                "fee_base": fee_base,
+                "cost": trade.deal.cost(fee_base),
             }
 
 

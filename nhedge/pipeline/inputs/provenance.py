@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from nhedge.evaluate.results import Provenance, Settings
 from nhedge.files.contents import Checksum
 from nhedge.pipeline.inputs.read import Inputs
+from nhedge.spec.portfolios import PolicyFile
 from nhedge.version import __version__, library_versions
 
 
@@ -35,6 +36,7 @@ def _settings(inputs: Inputs) -> Settings:
         assets=(interest_model.assets or "matched") if interest_model else None,
         own_tables={name: str(basis) for name, basis in inputs.own_bases.items()},
         regime=inputs.regime,
+        policy_files=[n for n, own in spec.portfolios.items() if isinstance(own, PolicyFile)],
     )
 
 
@@ -68,6 +70,10 @@ def _conventions(inputs: Inputs, settings: Settings) -> Iterator[tuple[str, str]
     for name, population in spec.populations.items():
         if population.level_risk:
             yield f"level_risk {name}", f"{100 * population.level_risk:g}%"
+        if population.improvement_risk:
+            yield f"improvement_risk {name}", f"{100 * population.improvement_risk:g}% a year"
+        if population.group:
+            yield f"group {name}", population.group
     if spec.level_correlation:
         yield "level_correlation", f"{spec.level_correlation:g}"
     for name, generator in spec.generators.items():

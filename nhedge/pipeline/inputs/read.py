@@ -9,15 +9,18 @@ from nhedge.data.curves.interest import Interest
 from nhedge.data.policies.columns import Policies, Setting
 from nhedge.data.policies.lines import from_lines
 from nhedge.errors import Gathered, InputError
+from nhedge.experience.study import Experience
 from nhedge.files.contents import Checksum
 from nhedge.notices import Notice
+from nhedge.pipeline.inputs.experience import Study, experience_notices, studies
 from nhedge.pipeline.inputs.own_tables import OwnBasis, read_own_bases
 from nhedge.pipeline.inputs.past import Past, read_past
 from nhedge.pipeline.inputs.tables_and_books import table_notices
+from nhedge.pipeline.inputs.trades import make_trades
 from nhedge.simulate.old_ages import BRIDGE_TO, MEASURED_ERROR, MIN_LAST_AGE, oldest_held
 from nhedge.spec import Spec
 from nhedge.spec.portfolios import PolicyFile, Portfolio
-from nhedge.spec.regimes import REGIMES, Regime
+from nhedge.spec.regimes import Regime
 from nhedge.spec.time import CurveInterest, FlatInterest
 from nhedge.value.instruments.instrument import Instrument, held_portfolio
 from nhedge.value.policies.book import Basis, Book, compile_book
@@ -36,6 +39,8 @@ class Inputs:
     interest: Interest
     own_bases: dict[str, OwnBasis]  # by population, for those with a table
     books: dict[str, Instrument] = field(default_factory=dict)  # the portfolios
+    trades: dict[str, Instrument] = field(default_factory=dict)  # the spec's `instruments`
+    studies: dict[str, Study] = field(default_factory=dict)  # by population, of its own deaths
     notes: dict[str, list[str]] = field(default_factory=dict)  # how each file was understood
     labels: dict[str, dict[str, Any]] = field(default_factory=dict)  # of each policy, if asked for
     files: list[Checksum] = field(default_factory=list)  # besides the mortality data
@@ -44,8 +49,21 @@ class Inputs:
     @property
     def regime(self) -> Regime | None:
         """The capital regime, if the spec has one."""
-        name = self.spec.evaluation.capital
-        return REGIMES[name] if name else None
+        return self.spec.regime
+
+    @property
+    def instruments(self) -> dict[str, Instrument]:
+        """The portfolios, and then the trades."""
+        return self.books | self.trades
+
+    @property
+    def experience(self) -> list[Experience]:
+        """What each experience study found."""
+        return [study.summary for study in self.studies.values()]
+
+    def valued_under(self, generator: str) -> dict[str, Instrument]:
+        """A trade is struck at a best estimate, which a scenario file does not have."""
+        return self.books if self.spec.generators[generator].file else self.instruments
 
     @property
     def highest_level(self) -> float:
@@ -57,16 +75,21 @@ class Inputs:
     @property
     def sources_of_risk(self) -> tuple[str, ...]:
         """Those that the walk must tell apart from the trend."""
+        populations = self.spec.populations.values()
         present = {
-            "level": any(population.level_risk for population in self.spec.populations.values()),
+            "level": any(own.level_risk or own.experience for own in populations),
+            "improvement": any(own.improvement_risk for own in populations),
             "interest": self.spec.stochastic_interest is not None,
         }
         return tuple(source for source, is_present in present.items() if is_present)
 
-    def counts_lives(self, book: str) -> bool:
-        """Whether its weights are numbers of lives, rather than shares."""
-        from_file = isinstance(self.spec.portfolios[book], PolicyFile)
-        return from_file or not (self.books[book].book.weight % 1).any()
+    def counts_lives(self, name: str) -> bool:
+        """Whether an instrument's weights, if it has policies, are numbers of lives and not
+        shares."""
+        policies = self.instruments[name].policies
+        if policies is None or isinstance(self.spec.portfolios[policies.portfolio], PolicyFile):
+            return True
+        return not (policies.book.weight % 1).any()
 
 
 def read_inputs(spec: Spec, past: Past | None = None, labelled: bool = False) -> Inputs:
@@ -105,14 +128,19 @@ def read_inputs(spec: Spec, past: Past | None = None, labelled: bool = False) ->
     for name, own in own_bases.items():
         inputs.files.extend(own.files)
         inputs.notices.extend(notice.about("population", name) for notice in own.notices)
+    inputs.studies.update(studies(spec, past, own_bases))
+    inputs.files.extend(study.file for study in inputs.studies.values())
+    inputs.notices.extend(experience_notices(inputs.studies))
     for name, (policies, book) in read.items():
         inputs.books[name] = held_portfolio(
-            book, by_payment_year=spec.stochastic_interest is not None
+            name, book, by_payment_year=spec.stochastic_interest is not None
         )
         inputs.notes[name] = policies.notes
         inputs.labels[name] = policies.labels if labelled else {}
         inputs.files.extend(policies.files)
         inputs.notices.extend(notice.about("portfolio", name) for notice in policies.notices)
+    if spec.portfolios:
+        inputs.trades.update(make_trades(spec, inputs.books, past, interest))
     inputs.notices.extend(_unseen_old_ages(inputs))
     inputs.notices.extend(table_notices(inputs))
     return inputs

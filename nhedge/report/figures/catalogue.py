@@ -1,16 +1,18 @@
 """Which figures a run has, and a line on how to read each."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from nhedge.evaluate.position import Position
-from nhedge.evaluate.results import HedgeResult, by_name, worst_of
+from nhedge.evaluate.results import HedgeResult, Results, by_name, worst_of
 from nhedge.report.figures.positions import PER_FIGURE, ShownPosition, evenly, pages
 from nhedge.report.figures.ratio_curves import ratio_charts
 from nhedge.report.figures.request import FigureRequest
 from nhedge.report.sentences.answer import answers
 from nhedge.report.sentences.words import unhedged
+from nhedge.report.vocabulary import vocabulary_of
 from nhedge.store.names import file_stem
-from nhedge.store.run import Run
+from nhedge.store.run import Run, rows_of
 
 # By file stem: the function that draws it, and its caption.
 _FIGURES = {
@@ -22,7 +24,22 @@ _FIGURES = {
     "grm_mean_adjusted": (
         "grm.mean_adjusted",
         "A good hedge is a thin needle along the benchmark. A tilt into a shaded region shows too "
-        "much or too little insurance; width shows risk that no ratio removes.",
+        "much or too little hedging; width shows risk that no ratio removes.",
+    ),
+    "frontier": (
+        "company.frontier",
+        "Nothing lies below the line. Where it is steep, a little cost removes much risk; the "
+        "lower panel shows which trades to make for each cost.",
+    ),
+    "risk_margin": (
+        "company.risk_margin",
+        "The risk margin is the cost of holding this capital until the books run off. It is the "
+        "life module's alone, with no counterparty or operational charge.",
+    ),
+    "breaking_point": (
+        "company.breaking_point",
+        "A natural hedge needs the books' lives to die alike. The sooner a curve falls, the less "
+        "difference between them it can bear.",
     ),
     "sensitivity": (
         "bands.sensitivity",
@@ -50,7 +67,7 @@ _FIGURES = {
     ),
     "grm": (
         "grm.unadjusted",
-        "Where the two books' values fall together. A higher region holds more insurance; a "
+        "Where the two values fall together. A higher region holds more insurance or costs more; a "
         "steeper one offsets more. The scales differ, so judge the hedge in the "
         "mean-adjusted figure.",
     ),
@@ -70,7 +87,7 @@ _FIGURES = {
     ),
     "histogram": (
         "distributions.histograms",
-        "The total liability itself. It rises with the insurance held, so compare risk in the "
+        "The total liability itself. It rises with what is held or paid, so compare risk in the "
         "mean-adjusted figure.",
     ),
     "distribution_function": (
@@ -86,7 +103,10 @@ _FIGURES = {
 }
 
 
-_WHY = ("sensitivity", "run_off", "schedule", "solvency")
+_SECTIONS = {
+    **dict.fromkeys(["frontier", "risk_margin"], "prices"),
+    **dict.fromkeys(["breaking_point", "sensitivity", "run_off", "schedule", "solvency"], "why"),
+}
 
 
 def run_figures(run: Run, views: list[ShownPosition]) -> list[FigureRequest]:
@@ -99,9 +119,19 @@ def run_figures(run: Run, views: list[ShownPosition]) -> list[FigureRequest]:
         [h for h in results.hedges if h.run_off and h.liability == lead.liability]
         for lead in leading
     ]
-    soon = [[h for h in rows if h.generator in run.one_year] for rows in each]
+    soon = [
+        [
+            h
+            for h in rows
+            if h.generator in run.one_year and h.capital and not h.capital.one_year_outcomes
+        ]
+        for rows in each
+    ]
     subjects: dict[str, list[tuple[str, tuple[Any, ...]]]] = {
-        "interpretation_key": [("", ())],
+        "interpretation_key": [("", (vocabulary_of(results.hedges),))],
+        "frontier": [("", (some,)) for some in _sharing_frontiers(leading, results)],
+        "risk_margin": [("", (some,)) for some in _with_risk_margins(leading, results)],
+        "breaking_point": [("", (some,)) for some in _with_breaking_points(leading, results)],
         "sensitivity": [("", (h, unhedged(h, results))) for h in leading if h.sensitivity],
         "run_off": [("", (some,)) for rows in ending if rows for some in evenly(rows, PER_FIGURE)],
         "schedule": [(rows[0].name, (rows[0],)) for rows in each if rows[0].schedule],
@@ -115,7 +145,7 @@ def run_figures(run: Run, views: list[ShownPosition]) -> list[FigureRequest]:
             for hedge in leading:
                 if any(view.result is hedge for view in arguments[0]):
                     return f"answer {hedge.liability}"
-        return "why" if stem in _WHY else "figures"
+        return _SECTIONS.get(stem, "figures")
 
     taken: set[str] = set()
     return [
@@ -131,7 +161,42 @@ def run_figures(run: Run, views: list[ShownPosition]) -> list[FigureRequest]:
     ]
 
 
+def _rivals(lead: HedgeResult, results: Results) -> list[HedgeResult]:
+    """Each hedge of the same liability: under the same generator if it can be, or its worst."""
+    return [
+        next((row for row in rows if row.generator == lead.generator), worst_of(rows))
+        for rows in by_name(results.hedges).values()
+        if rows[0].liability == lead.liability
+    ]
+
+
+def _sharing_frontiers(leading: list[HedgeResult], results: Results) -> Iterator[list[HedgeResult]]:
+    for lead in leading:
+        priced = [hedge for hedge in _rivals(lead, results) if hedge.frontier]
+        while priced:
+            same = [hedge for hedge in priced if hedge.frontier == priced[0].frontier]
+            priced = [hedge for hedge in priced if hedge not in same]
+            yield from evenly(same, PER_FIGURE)
+
+
+def _with_risk_margins(leading: list[HedgeResult], results: Results) -> Iterator[list[HedgeResult]]:
+    for lead in leading:
+        rivals = [hedge for hedge in _rivals(lead, results) if hedge.generator == lead.generator]
+        if lead.capital and lead.capital.risk_margin is not None:
+            yield from evenly(rivals, PER_FIGURE)
+
+
+def _with_breaking_points(
+    leading: list[HedgeResult], results: Results
+) -> Iterator[list[tuple[HedgeResult, float]]]:
+    """Each leading hedge that holds anything, under the few generators that it does worst under."""
+    for lead in leading:
+        rows = sorted(by_name(results.hedges)[lead.name], key=lambda r: r.variance_reduction or 0)
+        shown = [(row, unhedged(row, results).variance) for row in rows[:PER_FIGURE]]
+        if lead.breaking_point and any(lead.ratios.values()) and all(v for _, v in shown):
+            yield shown
+
+
 def _one_year(run: Run, hedge: HedgeResult) -> tuple[HedgeResult, Position]:
-    values = run.one_year[hedge.generator]
-    books = [values[name] for name in (hedge.liability, *hedge.ratios)]
+    books = rows_of(hedge, run.one_year[hedge.generator])
     return hedge, Position.thinned(books, list(hedge.ratios.values()))

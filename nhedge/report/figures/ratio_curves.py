@@ -1,6 +1,7 @@
 """What goes on each figure of risk against the hedge ratio."""
 
 from dataclasses import dataclass
+from math import inf
 
 from nhedge.arrays import Floats
 from nhedge.evaluate.position import Position
@@ -19,6 +20,7 @@ class RatioChart:
     level: float
     curves: dict[str, tuple[Floats, Floats]]  # by generator: mean-adjusted liability and instrument
     choices: list[tuple[str, float, list[str]]]  # a label, a ratio, and what it was calibrated on
+    allowed: tuple[float, float]  # the lowest and the highest ratio that any trades allow
 
 
 def ratio_charts(run: Run) -> list[RatioChart]:
@@ -44,11 +46,21 @@ def ratio_charts(run: Run) -> list[RatioChart]:
                 level=first.tails[0].level,
                 curves={name: curves[name] for name in names},
                 choices=marks,
+                allowed=_allowed(hedges),
             )
             for names in evenly(list(curves), PER_CHART)
             for marks in evenly(choices, PER_CHART)
         ]
     return charts
+
+
+def _allowed(hedges: list[HedgeResult]) -> tuple[float, float]:
+    first = hedges[0]
+    if not first.trades:
+        return -inf, inf
+    if _scaled_whole(first):
+        return 0, max(first.largest_multiple or inf, 1)
+    return 0, max(trade.highest_ratio or inf for h in hedges for trade in h.trades.values())
 
 
 def _scaled_whole(hedge: HedgeResult) -> bool:

@@ -51,7 +51,7 @@
     const reach = (axis) => 1.2 * [...now, ...before].flat().reduce((most, p) => Math.max(most, Math.abs(p[axis])), 0);
     const far = Math.max(reach(0), reach(1)) || 1;
     const across = residual ? reach(0) || far : far, up = residual && reach(1) > 1e-5 * far ? reach(1) : far;
-    const label = residual ? "Hedged position, less its mean" : "Insurance, less its mean";
+    const label = residual ? "Hedged position, less its mean" : `${position.held}, less the mean`;
     const draw = plot(id, title, [-across, across], [-up, up], "Liability, less its mean", label);
     WEDGES.forEach((wedge, cause) => {
       const halves = [3 * far, -3 * far].map((size) => wedge.map(([a, l]) => place(1)([a * size, l * size])));
@@ -82,6 +82,7 @@
     const position = positions[picker.selectedIndex], step = slider.valueAsNumber;
     const multiple = (step / slider.max) * position.top;
     document.querySelectorAll("[data-cell]").forEach((cell, i) => (cell.textContent = position.steps[step][i]));
+    if (byId("live-cost")) byId("live-cost").textContent = position.costs[step];
     slider.setAttribute("aria-valuetext", position.steps[step][0]);
     byId("instruments").textContent = position.instruments;
     const source = step === position.calibrated ? "These are the figures of the tables."

@@ -4,6 +4,7 @@ Every figure is worked out here, at each step, by the code that made the tables.
 only stretches the regions, which scale exactly with the ratio, and draws.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,10 @@ from nhedge.calibrate.deviations import Deviations
 from nhedge.calibrate.tails import tail
 from nhedge.evaluate.outcomes import by_cause, classify, shares
 from nhedge.evaluate.position import DRAWN_PATHS, TOTAL, Position, position_of
+from nhedge.evaluate.results import HedgeResult
 from nhedge.report.figures.positions import ShownPosition, shown_position
 from nhedge.report.formatting import Unit, estimate, estimated_percent, figure, percent, rounded
+from nhedge.report.vocabulary import vocabulary_of
 from nhedge.store.run import Run
 
 STEPS = 200
@@ -27,15 +30,31 @@ def _compact(values: Floats) -> Any:
     return np.round(values, 6 - int(np.floor(np.log10(largest or 1)))).tolist()
 
 
-def slider_data(run: Run, view: ShownPosition, unit: Unit) -> dict[str, Any]:
-    hedge, best = view.result, view.result.least_variance_multiple or 1
-    books, ratios = run.books_of(hedge)
+def _reach(hedge: HedgeResult) -> tuple[float, int]:
+    """The largest multiple of the ratios on the slider, and the step at which it is 1.
+
+    No trade goes past its own limits.
+    """
+    best = hedge.least_variance_multiple or 1
     top = 2 if best < 1.8 else 4 if best < 3.6 else 10
-    calibrated = STEPS // top
-    if not any(ratios):  # no multiple of zero is any use, so slide towards the first's best ratio
-        (_, together), (_, own) = Deviations(books[:2]).covariance.tolist()
-        ratios[0], calibrated = -together / (own or 1) or 1.0, 0
-        view = shown_position(run, hedge, view.label, ratios)
+    calibrated = min(math.ceil(STEPS / min(top, hedge.largest_multiple or top) - 1e-6), STEPS)
+    return STEPS / calibrated, calibrated
+
+
+def slider_data(run: Run, view: ShownPosition, unit: Unit) -> dict[str, Any]:
+    """Everything that the page's script needs for one position."""
+    hedge = view.result
+    books, ratios = run.books_of(hedge)
+    top, calibrated = _reach(hedge)
+    if not any(ratios):  # no multiple of zero is any use, so slide towards something that is
+        if hedge.frontier:
+            ratios, top = list(hedge.frontier[-1].ratios.values()), 1
+        else:
+            (_, together), (_, own) = Deviations(books[:2]).covariance.tolist()
+            ratios[0] = -together / (own or 1) or 1.0
+        view, calibrated = shown_position(run, hedge, view.label, ratios), 0
+    named = dict(zip(hedge.ratios, ratios, strict=False))
+    cost = sum(named[name] * trade.cost for name, trade in hedge.trades.items())
     whole = position_of(books, ratios)
     (unhedged, together), (_, own) = whole.covariance[:TOTAL, :TOTAL].tolist()
     liability_mean, instrument_mean = whole.means[:TOTAL].tolist()
@@ -66,6 +85,8 @@ def slider_data(run: Run, view: ShownPosition, unit: Unit) -> dict[str, Any]:
         "basis": view.basis,
         "sampled": view.paths > DRAWN_PATHS,
         "steps": steps,
+        "costs": [unit.rounded(multiple * cost) for multiple in np.linspace(0, top, STEPS + 1)],
+        "held": vocabulary_of([hedge]).held,
         "curves": _compact(np.array(curves).T / unit.size),
         "regions": [[_compact(ring / unit.size) for ring in r.rings] for r in view.regions],
         "dots": _compact(thinned(view.points.T, DOTS).T / unit.size),

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from nhedge.evaluate.results import HedgeResult, Results
-from nhedge.report.formatting import generator_name, years
-from nhedge.report.sentences.words import amount, effect, joined, share, unhedged
+from nhedge.evaluate.results import HedgeResult, Period, Results
+from nhedge.report.sentences.words import amount, effect, in_years, model, named, share, unhedged
+from nhedge.report.vocabulary import vocabulary_of
 
 WORKS = 0.5  # the share of a period's variance that a working hedge removes
 MATERIAL = 0.02  # of the liability's variance
@@ -16,12 +16,12 @@ def reasons(hedge: HedgeResult, results: Results) -> list[str]:
     found = list(_largest_gap(hedge, results))
     working: dict[str, list[str]] = {}
     for each in results.hedges:
-        if each.run_off and each.liability == hedge.liability:
+        if each.run_off and not each.trades and each.liability == hedge.liability:
             found += (failures := list(failure(each)))
             if not failures:
                 working.setdefault(each.generator, []).append(each.name)
     return found + [
-        f"Under {generator_name(generator)}, {joined(names)} "
+        f"Under {model(generator)}, {named(*names)} "
         f"{'each remove' if len(names) > 1 else 'removes'} at least half of the variance in every "
         f"period that holds {MATERIAL:.0%} or more of the risk."
         for generator, names in working.items()
@@ -30,53 +30,55 @@ def reasons(hedge: HedgeResult, results: Results) -> list[str]:
 
 def _largest_gap(hedge: HedgeResult, results: Results) -> Iterator[str]:
     alone = unhedged(hedge, results).sensitivity
+    name, liability = named(hedge.name), named(hedge.liability)
+    held = vocabulary_of([hedge]).noun
     if not (alone and hedge.sensitivity):
         return
     own, net = max(
         zip(alone.by_age, hedge.sensitivity.by_age, strict=True), key=lambda b: abs(b[1].change)
     )
     if abs(net.change) <= 1e-6 * max(abs(band.change) for band in alone.by_age):
-        yield f"{hedge.name} offsets {hedge.liability} at every age."
+        yield f"{name} offsets {liability} at every age."
         return
     start = (
-        f"Under {generator_name(hedge.generator)}, the largest gap in {hedge.name} is at ages "
+        f"Under {model(hedge.generator)}, the largest gap in {name} is at ages "
         f"{net.start}-{net.end - 1}: if mortality there is 1% lower, the position "
         f"{'loses' if net.change > 0 else 'gains'} {amount(abs(net.change))}."
     )
     offset = 1 - net.change / own.change if own.change else None
     if offset is None or abs(own.change) < NOTHING * abs(net.change):
-        yield (
-            f"{start} That comes from the insurance, "
-            f"as {hedge.liability} hardly depends on those ages."
-        )
+        yield (f"{start} That comes from the {held}, as {liability} hardly depends on those ages.")
     elif abs(offset) < NOTHING:
-        yield f"{start} Next to nothing offsets {hedge.liability} there."
+        yield f"{start} Next to nothing offsets {liability} there."
     elif offset < 0:
-        yield f"{start} The insurance adds to the exposure of {hedge.liability} there."
+        yield f"{start} The {held} adds to the exposure of {liability} there."
     elif offset < 1:
-        yield (
-            f"{start} The insurance offsets only {share(offset)} "
-            f"of the change in {hedge.liability}."
-        )
+        yield (f"{start} The {held} offsets only {share(offset)} of the change in {liability}.")
     else:
-        yield f"{start} The insurance moves {offset:.1f} times as far as {hedge.liability} does."
+        yield f"{start} The {held} moves {offset:.1f} times as far as {liability} does."
+
+
+def works(period: Period) -> bool:
+    """Whether the hedge removes at least half of the variance that comes to light then."""
+    return (period.variance_reduction or 0) >= WORKS
 
 
 def failure(hedge: HedgeResult) -> Iterator[str]:
     """When the hedge does not work, if there is such a time."""
-    periods = hedge.run_off or []
-    working = [p for p in periods if (p.variance_reduction or 0) >= WORKS]
+    # Trades are sized by their price too, so they are not meant to remove any set share.
+    periods = [] if hedge.trades else hedge.run_off or []
+    working = [p for p in periods if works(p)]
     failing = [p for p in periods if p not in working and p.liability_share >= MATERIAL]
     if not failing:
         return
-    first, start = failing[0], f"Under {generator_name(hedge.generator)}, {hedge.name}"
-    then = f"in years {years(first.from_year, first.to_year)} it {effect(first.variance_reduction)}"
+    first, start = failing[0], f"Under {model(hedge.generator)}, {named(hedge.name)}"
+    then = f"{in_years(first.from_year, first.to_year)} it {effect(first.variance_reduction)}"
     later = sum(p.liability_share for p in periods if p.from_year >= first.from_year)
     recovers = any(p.from_year > first.from_year and p.liability_share >= MATERIAL for p in working)
     if not recovers and any(p.from_year < first.from_year for p in working):
         yield (
             f"{start} stops working after year {first.from_year}: {then}, and {share(later)} of "
-            f"the risk in {hedge.liability} comes to light from then on."
+            f"the risk in {named(hedge.liability)} comes to light from then on."
         )
     else:
         yield f"{start} does not work throughout: {then} that comes to light."

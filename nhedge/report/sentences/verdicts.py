@@ -3,10 +3,13 @@
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
 
+from nhedge.evaluate.limits import too_few_for
 from nhedge.evaluate.outcomes import by_cause
 from nhedge.evaluate.results import HedgeResult, Results, by_name
-from nhedge.report.formatting import CAUSE_WORDS, generator_name, level, percent
-from nhedge.report.sentences.words import amount, effect, holding, joined, share, unhedged
+from nhedge.report.formatting import level, percent
+from nhedge.report.sentences.holdings import as_ratios
+from nhedge.report.sentences.words import amount, effect, joined, model, share, unhedged
+from nhedge.report.vocabulary import vocabulary_of
 
 BALANCED = 0.015  # the least variance lies within this share of the ratio
 ONE_BY_ONE = 3  # other generators, beyond which they are summed up together
@@ -18,7 +21,7 @@ def verdicts(results: Results) -> dict[str, list[str]]:
     found = {}
     for name, rows in by_name(results.hedges).items():
         worst, *others = sorted(rows, key=lambda row: row.variance_reduction or 0)
-        found[name] = [holding(worst), *_under(worst, results), *_elsewhere(others)]
+        found[name] = [as_ratios(worst), *_under(worst, results), *_elsewhere(others)]
     return found
 
 
@@ -47,7 +50,8 @@ def _balance(hedge: HedgeResult) -> str:
     tilt, multiple = _tilt(hedge), hedge.least_variance_multiple or 0
     if tilt not in (Tilt.OVER, Tilt.UNDER):
         return tilt.value
-    what = "insurance" if min(hedge.ratios.values()) >= 0 else "of what it holds"
+    is_insurance = min(hedge.ratios.values()) >= 0 and not hedge.trades
+    what = "insurance" if is_insurance else "of what it holds"
     change = f"{share(multiple - 1)} {'less' if multiple < 1 else 'more'} {what}"
     return f"{tilt} (the variance would be least with {change})"
 
@@ -55,37 +59,48 @@ def _balance(hedge: HedgeResult) -> str:
 def _drivers(hedge: HedgeResult) -> str:
     shares = sorted(by_cause(hedge.outcomes.beyond_value_at_risk).items(), key=lambda s: -s[1])
     leading = shares[:1] if shares[0][1] >= MAIN_CAUSE else shares[:2]
-    causes = (f"{CAUSE_WORDS[cause].lower()} ({percent(part, 0)})" for cause, part in leading)
+    words = vocabulary_of([hedge]).causes
+    causes = (f"{words[cause].lower()} ({percent(part, 0)})" for cause, part in leading)
     return joined(causes) if shares[0][1] else ""
 
 
 def _under(hedge: HedgeResult, results: Results) -> Iterator[str]:
     tail, alone = hedge.tails[0], unhedged(hedge, results).tails[0]
-    yield (
-        f"Under {generator_name(hedge.generator)} it {effect(hedge.variance_reduction)}, and the "
-        f"{level(tail.level)} VaR goes from {amount(alone.mean_adjusted_value_at_risk)} to "
-        f"{amount(tail.mean_adjusted_value_at_risk)} above the mean."
-    )
+    has_tail = not too_few_for(tail.level, hedge.distinct_outcomes)
+    sentence = f"Under {model(hedge.generator)} it {effect(hedge.variance_reduction)}"
+    if has_tail:
+        sentence += (
+            f", and the {level(tail.level)} VaR goes from "
+            f"{amount(alone.mean_adjusted_value_at_risk)} to "
+            f"{amount(tail.mean_adjusted_value_at_risk)} above the mean"
+        )
+    yield f"{sentence}."
     yield f"There it {_balance(hedge)}."
-    if drivers := _drivers(hedge):
+    if has_tail and (drivers := _drivers(hedge)):
         yield f"The worst {level(1 - tail.level)} of its outcomes come mostly from {drivers}."
     if size := hedge.at_book_size:
-        yield f"At this size of book it {effect(size.variance_reduction, 'all variance')}."
+        sentence = f"With the randomness of who dies it {effect(size.variance_reduction)}"
+        if size.grown_variance_reduction not in (None, size.variance_reduction):
+            more_lives = effect(size.grown_variance_reduction, "it")
+            sentence += f"; if a ratio above 1 means more lives, it {more_lives}"
+        yield f"{sentence}."
     if (split := hedge.risk_split) and split.sampling_variance:
         yield f"The randomness of who dies is {share(split.sampling_share)} of the variance left."
     if split and split.level_variance:
         yield f"Level risk is {share(split.level_share)} of the variance left."
+    if split and split.improvement_variance:
+        yield f"Improvement risk is {share(split.improvement_share)} of the variance left."
 
 
 def _elsewhere(others: Sequence[HedgeResult]) -> list[str]:
     def under(row: HedgeResult) -> str:
-        return f"{generator_name(row.generator)} it {effect(row.variance_reduction)}"
+        return f"{model(row.generator)} it {effect(row.variance_reduction)}"
 
     if len(others) <= ONE_BY_ONE:
         return [f"Under {under(row)} and {_balance(row)}." for row in others]
     tilts: dict[Tilt, list[str]] = {}
     for row in others:
-        tilts.setdefault(_tilt(row), []).append(generator_name(row.generator))
+        tilts.setdefault(_tilt(row), []).append(model(row.generator))
     return [
         f"Under {under(others[-1])}, the most of the {len(others) + 1} generators.",
         *(f"It {tilt} under {joined(names)}." for tilt, names in tilts.items()),

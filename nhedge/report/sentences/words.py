@@ -1,20 +1,51 @@
-"""Phrases that the sentences share."""
+"""Phrases that the sentences share. Backticks set the user's own names apart."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from nhedge.calibrate.methods import METHODS
 from nhedge.evaluate.results import HedgeResult, PortfolioResult, Results
-from nhedge.report.formatting import Unit, estimate, generator_name, rounded, years
+from nhedge.report.formatting import Unit, generator_name, rounded, years
 
 MILLION = 1e6
 
 
 def joined(words: Iterable[str]) -> str:
+    """As in "a, b and c"."""
     *most, last = words
     return f"{', '.join(most)} and {last}" if most else last
 
 
+def named(*names: str) -> str:
+    """Some of the user's names."""
+    return joined(f"`{name}`" for name in names)
+
+
+def model(generator: str) -> str:
+    """A generator, as it follows "under". One named after its model is spelt as that is."""
+    if generator == "bootstrap":
+        return "the bootstrap"
+    return named(generator) if generator_name(generator) == generator else generator_name(generator)
+
+
+def worst_model(generator: str, among: int) -> str:
+    """The same, for one that was picked as the worst of several."""
+    if among == 1:
+        return model(generator)
+    return f"{model(generator)} (the {'worse' if among == 2 else 'worst'} of {among} generators)"
+
+
+def the_worst_of(generators: Sequence[str]) -> str:
+    """As it follows "under"."""
+    every = joined(map(model, generators))
+    return every if len(generators) == 1 else f"the worst of {every}"
+
+
+def in_years(start: int, end: int) -> str:
+    """From one time to a later one: "in year 1", or "in years 1-10"."""
+    return f"in {'years' if end > start + 1 else 'year'} {years(start, end)}"
+
+
 def amount(value: float, digits: int = 3) -> str:
+    """In millions or billions, if it is that large."""
     unit = Unit.for_size(2000 * abs(value)) if abs(value) >= MILLION else Unit()
     return f"{rounded(value / unit.size, digits)} {unit.name}".strip()
 
@@ -29,36 +60,23 @@ def share(value: float) -> str:
     return f"{size:.0f}%"
 
 
+def rate(value: float) -> str:
+    """A price or a small error, to two significant digits."""
+    return f"{rounded(100 * value, 2)}%"
+
+
 def effect(reduction: float | None, what: str = "the variance") -> str:
+    """What a hedge does, from the share of the variance that it removes."""
     if reduction is None:
         return "has no risk to remove"
-    return (
-        f"removes {share(reduction)} of {what}"
-        if reduction >= 0
-        else f"adds {share(reduction)} to {what}"
-    )
+    if reduction >= 0:
+        return f"removes {share(reduction)} of {what}"
+    return f"adds {share(reduction)} to {what}"
 
 
 def unhedged(hedge: HedgeResult, results: Results) -> PortfolioResult:
+    """The result of the hedge's liability alone."""
+    if hedge.unhedged:
+        return hedge.unhedged
     key = hedge.liability, hedge.generator
     return next(each for each in results.portfolios if (each.name, each.generator) == key)
-
-
-def holding(hedge: HedgeResult) -> str:
-    """What follows the hedge's name."""
-    errors = hedge.standard_errors.ratios
-    held = joined(f"{estimate(r, errors[name])} times {name}" for name, r in hedge.ratios.items())
-    start = f"pairs {hedge.liability} with {held}"
-    if hedge.method == "fixed":
-        return f"{start}, as given."
-    method, under = METHODS[hedge.method], joined(map(generator_name, hedge.calibrated_on))
-    if len(hedge.calibrated_on) > 1:
-        under = f"the worst of {under}"
-    if hedge.at_bound and method.needs:
-        return f"{start}. That is its bound, so under {under} the {hedge.method} is left unmatched."
-    aim = f"{method.aim} under {under}" + (", within its bounds" if hedge.at_bound else "")
-    if hedge.schedule and len(hedge.schedule) > 1:
-        end = hedge.schedule[0].to_year
-        span = f"years {years(0, end)}" if end > 1 else "the first year"
-        return f"{start} in {span}, as part of a schedule that {aim}."
-    return f"{start}, which {aim}."

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from nhedge.evaluate.results import Capital, Results
-from nhedge.report.formatting import rounded
+from nhedge.report.formatting import level, rounded
+from nhedge.report.tables.company import LEFT_OUT
 from nhedge.report.tables.result_table import Column, Record, ResultTable
 from nhedge.report.tables.units import AMOUNT, GENERATOR, NUMBER, TEXT, ColumnUnit
 from nhedge.spec.regimes import CHARGES, MORTALITY_CHARGES
@@ -50,6 +51,11 @@ def _figures_for_files() -> list[Column]:
     ]
 
 
+def _one_year(row: Record) -> float | None:
+    """People are not shown a loss that is just the worst of a few distinct outcomes."""
+    return None if row["one_year_outcomes"] else row["one_year"]
+
+
 def beside_simulated(results: Results) -> list[ResultTable]:
     """The formula's total beside the simulated figures. Files have each charge too."""
     settings = results.provenance.settings
@@ -70,15 +76,16 @@ def beside_simulated(results: Results) -> list[ResultTable]:
             Column("position", "", TEXT),
             *_figures_for_files(),
             Column("", "Standard formula", _CHARGE, "total", error="standard_errors.total"),
-            Column("", "One year", AMOUNT, "one_year", error="one_year_standard_error"),
+            Column("risk_margin", "Risk margin", AMOUNT),
+            Column("", "One year", AMOUNT, _one_year, error="one_year_standard_error"),
             Column("", whole_term, AMOUNT, "simulated", error="simulated_standard_error"),
             Column("", "Implied correlation", _CORRELATION, "implied_correlation"),
         ],
         note=(
-            "The simulated figures are 99.5% VaR less the mean, with the lapse and expense "
-            f"assumptions taken as right.{'' if settings.sampling_risk else lives}\n"
-            f"The implied correlation is over one year. The formula's is "
-            f"{settings.regime.correlation:g}."
+            f"The simulated figures are {level(settings.regime.level)} VaR less the mean, with the "
+            f"lapse and expense assumptions taken as "
+            f"right.{'' if settings.sampling_risk else lives}\nThe implied correlation is over one "
+            f"year. The formula's is {settings.regime.correlation:g}.\n{LEFT_OUT}"
         ),
     )
     return [table]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from enum import Enum, auto
 
 from nhedge.evaluate.results import Results
-from nhedge.report.tables import capital, life_expectancy, outcomes, risk, time
+from nhedge.report.tables import capital, company, experience, life_expectancy, outcomes, risk, time
 from nhedge.report.tables.result_table import ResultTable
 from nhedge.report.tables.table import Table
 from nhedge.report.tables.units import money_unit
@@ -15,6 +15,7 @@ class Place(Enum):
 
     TERMINAL = auto()  # and in a notebook, and under "Tables" in the report
     REPORT = auto()  # only under "Tables" in the report
+    REPORT_PRICES = auto()  # only under "Positions and prices" in the report
     REPORT_WHY = auto()  # only under "Why it works" in the report
     FILES = auto()  # nowhere
 
@@ -37,6 +38,13 @@ TABLES: list[tuple[Declaration, Place]] = [
     (time.run_off, Place.REPORT_WHY),
     (time.sensitivities, Place.FILES),
     (life_expectancy.of_run, Place.TERMINAL),
+    (company.as_held, Place.REPORT_PRICES),
+    (company.trades, Place.REPORT_PRICES),
+    (company.frontier, Place.FILES),
+    (company.capital_by_year, Place.FILES),
+    (company.breaking_points, Place.REPORT_WHY),
+    (lambda results: experience.overall(results.experience), Place.REPORT),
+    (lambda results: experience.levels(results.experience), Place.REPORT),
 ]
 
 

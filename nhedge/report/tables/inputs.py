@@ -7,7 +7,9 @@ import numpy as np
 
 from nhedge.arrays import summed_by
 from nhedge.data.mortality.dataset import Mortality
-from nhedge.report.formatting import generator_name
+from nhedge.experience.study import Experience
+from nhedge.report.formatting import Unit, generator_name
+from nhedge.report.tables import experience
 from nhedge.report.tables.table import Table
 from nhedge.spec.products import PRODUCT_NAMES
 from nhedge.value.cash_flows.flows import HEADINGS
@@ -91,3 +93,52 @@ def portfolio_table(name: str, totals: Sequence[dict[str, Any]], notes: Sequence
     header = ["Product", "Population", "Sex", "Ages"]
     header += [key.replace("_", " ").capitalize() for key in sums]
     return Table(f"Portfolio {name}", header, rows, 4, "\n".join(notes))
+
+
+def instrument_terms(trades: Mapping[str, Instrument]) -> list[dict[str, Any]]:
+    """How each priced instrument was understood: its price, and how much it is written on."""
+    found = []
+    for name, trade in trades.items():
+        assert trade.deal is not None
+        policies = amount = None
+        if held := trade.policies:
+            shares = np.abs(held.share) * held.book.weight
+            policies = _tidy(held.book.weight[shares > 0].sum())
+            amount = _tidy(float(shares @ held.book.sizes["amount"]))
+        terms = {"type": trade.deal.type, "on": trade.deal.subject, "price": trade.deal.price}
+        found.append({"name": name, **terms, "weight": policies, "amount": amount})
+    return found
+
+
+def instrument_table(instruments: Sequence[Mapping[str, Any]]) -> Table:
+    """From `instrument_terms`, for `check`; or with each one's cost, for `value`."""
+    headings = {"name": "Instrument", "generator": "Generator", "type": "Type", "on": "On"}
+    labels = [key for key in headings if instruments and key in instruments[0]]
+    figures = [
+        k for k in ("weight", "amount", "fee_base", "cost") if labels and k in instruments[0]
+    ]
+    rows = [
+        [
+            *(generator_name(row[key]) if key == "generator" else row[key] for key in labels),
+            f"{100 * row['price']:g}%",
+            *("" if row[key] is None else _total(row[key]) for key in figures),
+        ]
+        for row in instruments
+    ]
+    header = [*(headings[key] for key in labels), "Price"]
+    header += [key.replace("_", " ").capitalize() for key in figures]
+    return Table("Instruments, at a ratio of 1", header, rows, len(labels))
+
+
+def value_tables(
+    portfolios: Sequence[Mapping[str, Any]],
+    instruments: Sequence[Mapping[str, Any]],
+    studies: Sequence[Experience],
+) -> list[Table]:
+    """What `value` shows, besides life expectancies."""
+    return [best_estimate_table(portfolios), instrument_table(instruments), study_table(studies)]
+
+
+def study_table(studies: Sequence[Experience]) -> Table:
+    """The level and the error that each experience study gives."""
+    return experience.levels(studies).for_people(Unit())

@@ -2,9 +2,10 @@
 
 from nhedge.evaluate.outcomes import OUTCOMES, by_cause
 from nhedge.evaluate.results import Results
-from nhedge.report.formatting import CAUSE_WORDS, generator_name, percent
+from nhedge.report.formatting import generator_name, percent
 from nhedge.report.tables.result_table import Column, ResultTable
 from nhedge.report.tables.units import GENERATOR, SHARE, TEXT, share_to
+from nhedge.report.vocabulary import vocabulary_of
 
 _NAMES = (Column("name", "Hedge", TEXT), Column("generator", "Generator", GENERATOR))
 
@@ -46,7 +47,10 @@ def by_side(results: Results) -> ResultTable:
         columns=[
             *_NAMES,
             Column("side", "Total liability", TEXT),
-            *(Column(cause, words, share_to(0)) for cause, words in CAUSE_WORDS.items()),
+            *(
+                Column(cause, words, share_to(0))
+                for cause, words in vocabulary_of(results.hedges).causes.items()
+            ),
         ],
         grouped_by=2,
         note="\n".join(notes),

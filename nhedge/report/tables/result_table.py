@@ -73,18 +73,27 @@ class ResultTable:
     grouped_by: int = 0  # this many leading columns are shown only where they change
 
     def file_rows(self) -> list[Row]:
-        """The rows of its CSV file."""
+        """The rows of its CSV file, with the columns in the order of their declaration."""
         kept = [column for column in self.columns if column.key]
-        return [
+        rows = [
             {key: cell for column in kept for key, cell in column.file_cells(record).items()}
             for record in self.rows
         ]
+        present = [key for key in self._declared_units() if any(key in row for row in rows)]
+        return [{key: row.get(key) for key in present} for row in rows]
 
     def units(self) -> dict[str, ColumnUnit]:
         """The unit of each column of its CSV file, in the file's order."""
-        declared = {column.key: column.unit for column in self.columns}
-        declared |= {f"{c.key}_se": c.unit for c in self.columns if c.key and c.error}
+        declared = self._declared_units()
         return {key: declared[key] for key in columns(self.file_rows())}
+
+    def _declared_units(self) -> dict[str, ColumnUnit]:
+        units = {}
+        for column in self.columns:
+            units[column.key] = column.unit
+            if column.error:
+                units[f"{column.key}_se"] = column.unit
+        return units
 
     def to_arrow(self) -> "pa.Table":
         """The columns of its CSV file, typed by their units. An empty cell is null."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from nhedge.evaluate.results import HedgeResult, PortfolioResult, Results, RiskSplit, by_name
 from nhedge.report.formatting import Unit, figure, generator_name, level, method_name, percent
-from nhedge.report.tables.result_table import Column, Record, ResultTable
+from nhedge.report.tables.result_table import ABSENT, Column, Record, ResultTable
 from nhedge.report.tables.units import (
     AMOUNT,
     GENERATOR,
@@ -23,6 +23,7 @@ Result = PortfolioResult | HedgeResult
 SOURCES = {
     "trend": "",
     "level": "Level risk is error in the table's level for these lives. ",
+    "improvement": "Improvement risk is error in their yearly trend. ",
     "interest": "",
     "sampling": "Sampling risk is the randomness of who dies. ",
 }
@@ -39,6 +40,10 @@ _TAIL = [
         ("expected_shortfall", "Expected shortfall"),
         ("mean_adjusted_expected_shortfall", ""),
     )
+]
+_IMPROVEMENT = [
+    Column("improvement_variance", "", NUMBER, "risk_split.improvement_variance"),
+    Column("improvement_share", "", SHARE, "risk_split.improvement_share"),
 ]
 
 
@@ -137,6 +142,9 @@ def hedges(results: Results) -> ResultTable:
                 share_to(2),
                 "static.variance_reduction",
             ),
+            *_IMPROVEMENT,
+            Column("cost", "Cost", AMOUNT, lambda row: row["cost"] if row["trades"] else ABSENT),
+            Column("grown_variance_reduction", "", SHARE, "at_book_size.grown_variance_reduction"),
         ],
     )
 
@@ -155,6 +163,7 @@ def portfolios(results: Results) -> ResultTable:
             *_moments(results),
             *_detail_for_files(),
             Column("best_estimate", "", AMOUNT),
+            *_IMPROVEMENT,
         ],
     )
 
@@ -162,6 +171,9 @@ def portfolios(results: Results) -> ResultTable:
 def at_book_size(results: Results) -> ResultTable:
     """The hedges again, with the randomness of who dies."""
     each_ratio = ColumnUnit(lambda best, *_: ", ".join(figure(h, 3) for h in best.values()))
+    sizes = [hedge.at_book_size for hedge in results.hedges if hedge.at_book_size]
+    any_grows = any(s.grown_variance_reduction not in (None, s.variance_reduction) for s in sizes)
+    grown = " If grown, a ratio above 1 means more lives, and not larger amounts."
     return ResultTable(
         title="At this size of book",
         rows=[vars(hedge) for hedge in results.hedges if hedge.at_book_size],
@@ -170,14 +182,21 @@ def at_book_size(results: Results) -> ResultTable:
             Column("", "Unhedged", AMOUNT, "at_book_size.unhedged_standard_deviation"),
             Column("", "Hedged", AMOUNT, "at_book_size.standard_deviation"),
             Column("", "Variance removed", SHARE, "at_book_size.variance_reduction"),
+            Column("", "If grown" * any_grows, SHARE, "at_book_size.grown_variance_reduction"),
             Column("", "Best ratio", each_ratio, "at_book_size.best_ratios"),
             Column("", "Removed at best", SHARE, "at_book_size.best_variance_reduction"),
         ],
         note=(
             "Standard deviations once the randomness of who dies is added. "
-            "Other tables leave it out."
+            f"Other tables leave it out.{grown * any_grows}"
         ),
     )
+
+
+def _positions(results: Results) -> list[Result]:
+    """Each portfolio, each sum of them that is a liability, and each hedge."""
+    sums = {(h.liability, h.generator): h.unhedged for h in results.hedges if h.unhedged}
+    return [*results.portfolios, *sums.values(), *results.hedges]
 
 
 def _variance_from(source: str, split: RiskSplit) -> float:
@@ -194,7 +213,7 @@ def _source_column(source: str) -> Column:
 
 def sources(results: Results) -> ResultTable:
     """A column for each source of risk that any portfolio or hedge has."""
-    both: list[Result] = [*results.portfolios, *results.hedges]
+    both = _positions(results)
     splits = [result.risk_split for result in both if result.risk_split]
     found = [name for name in SOURCES if any(_variance_from(name, split) for split in splits)]
     note = "Each source's standard deviation, and its share of the variance. "
@@ -208,7 +227,7 @@ def sources(results: Results) -> ResultTable:
 
 def tails(results: Results) -> list[ResultTable]:
     """A table for each level."""
-    both: list[Result] = [*results.portfolios, *results.hedges]
+    both = _positions(results)
     return [
         ResultTable(
             title=f"Tail risk at {level(tail.level)}",

@@ -14,6 +14,7 @@ from nhedge.report.tables.units import (
     ColumnUnit,
     share_to,
 )
+from nhedge.report.vocabulary import vocabulary_of
 
 VISIBLE = 0.005  # a smaller share of the risk is not shown
 
@@ -102,7 +103,11 @@ def run_off(results: Results) -> ResultTable:
             *_FROM_AND_TO,
             Column("", "Years", TEXT, lambda row: years(row["from_year"], row["to_year"])),
             Column("liability_share", "Liability's risk", share_to(0)),
-            Column("instrument_share", "Insurance's risk", share_to(0)),
+            Column(
+                "instrument_share",
+                f"{vocabulary_of(results.hedges).noun.capitalize()}'s risk",
+                share_to(0),
+            ),
             Column("variance_reduction", "Variance removed", share_to(0)),
         ],
         grouped_by=2,

@@ -8,7 +8,7 @@ from nhedge.spec.sections import OLDEST
 from nhedge.value.cash_flows.already_paid import part_year_total, part_year_values
 from nhedge.value.cash_flows.batches import policy_values, unit_values
 from nhedge.value.cash_flows.flows import HEADINGS, KINDS
-from nhedge.value.cash_flows.weights import Weights
+from nhedge.value.cash_flows.weights import DeathRateWeight, Weights
 from nhedge.value.instruments.instrument import Instrument
 from nhedge.value.policies.book import Book, Survival
 from nhedge.value.policies.model_points import Lives
@@ -63,19 +63,48 @@ def central_survival(scenarios: Scenarios, book: Book) -> Survival:
     return survival
 
 
+def central_rates(scenarios: Scenarios, on_rate: DeathRateWeight) -> Floats:
+    """The source's own central force at each of the weight's ages, in its year."""
+    central = scenarios.populations[on_rate.population].central
+    assert central is not None
+    return central[on_rate.ages, on_rate.year - 1]
+
+
+def by_lag(scenarios: Scenarios, weights: Weights) -> Floats:
+    """The weights' present value on the central projection, by [lag, t]."""
+    found = weights.value(weighted_survival(scenarios, weights))
+    for on_rate in weights.death_rates:
+        q = -np.expm1(-central_rates(scenarios, on_rate)).mean()
+        found[weights.lags == 0, on_rate.year] += on_rate.weight * q
+    return found
+
+
 def value_of_weights(scenarios: Scenarios, weights: Weights) -> float:
     """What the walk would give on the central projection, with any ratings interpolated."""
-    return float(weights.value(weighted_survival(scenarios, weights)).sum())
+    return float(by_lag(scenarios, weights).sum())
 
 
 def best_estimate(scenarios: Scenarios, instrument: Instrument) -> float:
-    """The present value on the central projection, with every rating exact."""
+    """The present value on the central projection, with every rating exact.
+
+    A deal is struck at its best estimate, so apart from its cost it is worth 0.
+    """
+    if instrument.deal:
+        return 0.0
     book = instrument.book
     if book.simulated.exact:
         return value_of_weights(scenarios, instrument.weights)
     units = unit_values(book, central_survival(scenarios, book))
     blend = sum(book.totals[KINDS[kind].size] @ values for kind, values in units.items())
     return float(blend) + part_year_total(book)
+
+
+def fee_base(scenarios: Scenarios, instrument: Instrument) -> float:
+    """What a deal's price is a share of: the best estimate of the benefits that change hands."""
+    if instrument.policies is None:
+        return value_of_weights(scenarios, instrument.weights)
+    benefits = by_policy(scenarios, instrument.book)["benefits"]
+    return float((np.abs(instrument.policies.share) * benefits).sum())
 
 
 def by_policy(scenarios: Scenarios, book: Book) -> dict[str, Floats]:

@@ -1,22 +1,22 @@
 """Sampling risk: the randomness of who dies and who lapses, in a book of finitely many policies.
 
-The variance and the third moment are added up over the policies' yearly surprises. Each path then
-gets one translated gamma draw with those moments, at a cost that does not depend on the book's
-size.
+The variance and the third moment are added up over the policies' yearly surprises. noise.py turns
+them into a draw for each path.
 """
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from nhedge.arrays import Floats
-from nhedge.simulate.scenarios import Scenarios
-from nhedge.streams import BLOCK
+from nhedge.value.analytic.by_policy import policy_batches
 from nhedge.value.analytic.surprises import BATCH, surprises
 from nhedge.value.analytic.thinning import sample_by_size
 from nhedge.value.cash_flows.batches import batches
 from nhedge.value.cash_flows.flows import KINDS
+from nhedge.value.instruments.instrument import PolicyShare
 from nhedge.value.policies.book import Book, Survival
 
 ROUGH_SKEWNESS = 1.0  # beyond this a few deaths decide the value, and three moments are too few
@@ -77,10 +77,27 @@ def _size_products(book: Book, order: int) -> Floats:
     return found
 
 
-def draw(scenarios: Scenarios, name: str, sd: float, skewness: float, out: Floats) -> None:
-    """A translated gamma deviation for each path, with mean 0. Each name draws independently."""
-    shape = 4 / max(skewness**2, 1e-10)
-    for block in scenarios.blocks:
-        drawn = scenarios.streams(block).random("lives", name).standard_gamma(shape, BLOCK)
-        standard = (drawn[: scenarios.size(block)] - shape) / np.sqrt(shape)
-        out[block * BLOCK :][:BLOCK] = np.copysign(sd, skewness) * standard
+def retained_moments(
+    book: Book,
+    treaties: Sequence[PolicyShare],
+    survival: Survival,
+    horizon: int | None,
+    third: bool,
+) -> tuple[Floats, Floats]:
+    """The covariance and the third moments of the whole book, and of what each treaty leaves of it.
+
+    A retention gives each policy its own ceded share, so this goes policy by policy.
+    """
+    columns = [tuple(KINDS), *(treaty.kinds for treaty in treaties)]
+    covariance, thirds = np.zeros((len(columns), len(columns))), np.zeros(len(columns))
+    for policies in policy_batches(book, book.weight * book.sizes["amount"] ** 2):
+        rows = policies.policy_of_piece
+        ceded = np.array([np.zeros(len(rows)), *(treaty.share_of(rows) for treaty in treaties)])
+        retained = {kind: own[0] + ceded * own for kind, own in policies.sizes(columns).items()}
+        found = surprises(policies.batch, retained, survival, horizon)
+        for surprise, chance in found.with_chances():
+            flat = surprise.reshape(len(columns), -1)
+            covariance += (flat * (chance * policies.count).ravel()) @ flat.T
+        if third:
+            thirds += np.einsum("iiig,g->i", found.third_moments(), policies.count)
+    return covariance, thirds

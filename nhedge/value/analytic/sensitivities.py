@@ -1,6 +1,6 @@
-"""How a best estimate depends on mortality at each age and in each year."""
+"""How a best estimate depends on mortality at each age and in each year, and on lapses."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -8,27 +8,81 @@ from nhedge.arrays import Floats
 from nhedge.fit.history import History
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.spec.sections import OLDEST
-from nhedge.value.analytic.central import attained_ages, central_force, weighted_survival
-from nhedge.value.instruments.instrument import Instrument
+from nhedge.value.analytic.central import (
+    attained_ages,
+    central_force,
+    central_rates,
+    weighted_survival,
+)
+from nhedge.value.analytic.thinning import sample_by_size
+from nhedge.value.cash_flows.batches import unit_values
+from nhedge.value.cash_flows.flows import KINDS
+from nhedge.value.cash_flows.weights import Weights
+from nhedge.value.instruments.instrument import Instrument, PolicyShare
+from nhedge.value.policies.book import Book, Survival
+
+LAPSE_FALL = 0.1
+MOST_POINTS = 5000  # the sensitivity to lapses of a book with more model points is from a sample
 
 
-def sensitivities(scenarios: Scenarios, instrument: Instrument) -> Floats:
-    """The best estimate's derivative in the log of the force: [population, attained age, year].
+def _by_life(weights: Weights, survival: Floats, force: Floats) -> Floats:
+    """The value's derivative in the log of each life's force in each year: [life, year].
 
     The force m in year y multiplies every later S[t] by exp(-m). So the derivative is -m times
     the value of all the weights after y.
     """
-    weights = instrument.weights
-    lives, years, survival = weights.lives, weights.years, weighted_survival(scenarios, weights)
     at_stake = weights.single.sum(axis=1) * survival
     of_pairs = weights.joint.sum(axis=1) * survival[weights.pairs].prod(axis=1)
     for life in weights.pairs.T:
         np.add.at(at_stake, life, of_pairs)
-    at_stake_later = np.cumsum(at_stake[:, :0:-1], axis=1)[:, ::-1]
+    return -force * np.cumsum(at_stake[:, :0:-1], axis=1)[:, ::-1]
+
+
+def sensitivities(scenarios: Scenarios, instrument: Instrument) -> Floats:
+    """The best estimate's derivative in the log of the force: [population, attained age, year]."""
+    weights = instrument.weights
+    lives, years = weights.lives, weights.years
+    force, survival = central_force(scenarios, lives, years), weighted_survival(scenarios, weights)
     found = np.zeros((len(scenarios.populations), OLDEST + 1, years))
     cells = lives.population[:, None], attained_ages(lives, years), np.arange(years)
-    np.add.at(found, cells, -central_force(scenarios, lives, years) * at_stake_later)
+    np.add.at(found, cells, _by_life(weights, survival, force))
+    for on_rate in weights.death_rates:
+        m = central_rates(scenarios, on_rate)
+        slopes = on_rate.weight * m * np.exp(-m) / len(m)
+        found[on_rate.population, on_rate.ages, on_rate.year - 1] += slopes
     return found
+
+
+def own_lives_slopes(weights: Weights, survival: Floats) -> Floats:
+    """The value's derivative in the log of its own lives' force, in each of OLDEST years.
+
+    `survival` [life, t] is central or mean. A weight on the source's rates has no part in this.
+    """
+    force = -np.diff(np.log(np.maximum(survival, 1e-300)), axis=1)
+    found = np.zeros(OLDEST)
+    found[: weights.years] = _by_life(weights, survival, force).sum(axis=0)
+    return found
+
+
+def lapse_sensitivities(
+    book: Book, survival: Survival, shares: Sequence[PolicyShare]
+) -> list[float]:
+    """For each share of the book, its change in value if lapse rates fall by LAPSE_FALL of
+    themselves."""
+    if not book.contracts.lapse.any():
+        return [0.0] * len(shares)
+    rows, stands_for = sample_by_size(book.totals["amount"], MOST_POINTS)
+    before = unit_values(book, survival, rows)
+    after = unit_values(book, survival, rows, lambda rates: (1 - LAPSE_FALL) * rates)
+
+    def change(held: PolicyShare) -> float:
+        totals = held.totals()
+        by_kind = (
+            totals[KINDS[k].size] * (after[k] - before[k]) for k in before if k in held.kinds
+        )
+        return float(sum(by_point[rows] @ stands_for for by_point in by_kind))
+
+    return [change(held) for held in shares]
 
 
 def jump_off_noise(

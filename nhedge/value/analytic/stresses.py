@@ -1,6 +1,6 @@
 """What each of a regime's stresses costs a book today, on the mean survival over the paths."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -9,10 +9,12 @@ import numpy as np
 from nhedge.arrays import Bools, Floats, Ints
 from nhedge.spec.regimes import MORTALITY_CHARGES, Regime
 from nhedge.streams import BLOCK
+from nhedge.value.analytic.mean_survival import MeanSurvival
 from nhedge.value.analytic.thinning import sample_by_size
 from nhedge.value.cash_flows.already_paid import part_year_values
 from nhedge.value.cash_flows.batches import policy_values, unit_values
 from nhedge.value.cash_flows.flows import KINDS
+from nhedge.value.instruments.instrument import PolicyShare
 from nhedge.value.policies.book import Book
 
 ERROR_POINTS = 2000  # the standard errors of a book with more model points come from a sample
@@ -25,7 +27,8 @@ class StressLosses:
     """By stress, what an instrument loses if it is [bought, sold].
 
     A stress counts only the policies that it harms. For a book that is bought, those are the
-    policies whose value rises. For one that is sold, they are those whose value falls.
+    policies whose value rises. For one that is sold, they are those whose value falls. A treaty
+    gains on the policies that it cedes, so its losses are negative.
     """
 
     totals: dict[str, Floats]
@@ -33,26 +36,35 @@ class StressLosses:
 
 
 def stress_losses(
-    book: Book, regime: Regime, curves: Floats, subsamples: Floats, paths: int
-) -> StressLosses:
-    """`curves` are mean survival by [unstressed and each mortality stress, simulated life, t].
+    book: Book,
+    regime: Regime,
+    shares: Sequence[PolicyShare],
+    mean_survival: MeanSurvival,
+    paths: int,
+) -> list[StressLosses]:
+    """For each share of the book. Whether a policy is harmed is judged before any reinsurance."""
+    found = [StressLosses({}, {}) for _ in shares]
+    rising, of_part_years = {}, _part_year_changes(book, regime)
+    for stress, units in _unit_changes(book, regime, mean_survival.whole, None):
+        changes = [*policy_values(book, units).items(), *of_part_years.get(stress, {}).items()]
+        whole = sum((change for _, change in changes), np.zeros(len(book.weight)))
+        for held, losses in zip(shares, found, strict=True):
+            own = sum((change for kind, change in changes if kind in held.kinds), 0 * whole)
+            own *= held.share
+            losses.totals[stress] = np.array([own @ (whole > 0), -own @ (whole < 0)])
+        rising[stress] = _by_point(book.totals, units) > 0
 
-    `subsamples` has a further first axis: the same means on each part of the first block of paths.
-    """
-    totals, rising, of_part_years = {}, {}, _part_year_changes(book, regime)
-    for stress, units in _unit_changes(book, regime, curves, None):
-        each = sum(policy_values(book, units).values(), np.zeros(len(book.weight)))
-        each = sum(of_part_years.get(stress, {}).values(), each)
-        totals[stress] = np.array([np.maximum(each, 0).sum(), np.maximum(-each, 0).sum()])
-        rising[stress] = _by_point(book, units) > 0
     rows, stands_for = sample_by_size(book.totals["amount"], ERROR_POINTS)
+    subsamples = mean_survival.subsamples
     scale = np.sqrt(min(paths, BLOCK) / paths / max(len(subsamples) - 1, 1))
-    errors = {}
+    totals = [held.totals() for held in shares]
     for stress, units in _unit_changes(book, regime, subsamples.swapaxes(0, 1), rows):
-        each = _by_point(book, units)[:, rows] * stands_for
-        sums = np.column_stack([each @ rising[stress][rows], -each @ ~rising[stress][rows]])
-        errors[stress] = (sums - sums.mean(axis=0)) * scale
-    return StressLosses(totals, errors)
+        for held, sizes, losses in zip(shares, totals, found, strict=True):
+            of_kinds = {k: values[..., rows] * (k in held.kinds) for k, values in units.items()}
+            each = _by_point({n: size[rows] for n, size in sizes.items()}, of_kinds) * stands_for
+            sums = np.column_stack([each @ rising[stress][rows], -each @ ~rising[stress][rows]])
+            losses.errors[stress] = (sums - sums.mean(axis=0)) * scale
+    return found
 
 
 def can_be_given_up(book: Book) -> Bools:
@@ -82,8 +94,8 @@ def _part_year_changes(book: Book, regime: Regime) -> dict[str, ByKind]:
     }
 
 
-def _by_point(book: Book, units: ByKind) -> Floats:
-    parts = (book.totals[KINDS[kind].size] * values for kind, values in units.items())
+def _by_point(totals: dict[str, Floats], units: ByKind) -> Floats:
+    parts = (totals[KINDS[kind].size] * values for kind, values in units.items())
     return sum(parts, np.zeros(()))
 
 

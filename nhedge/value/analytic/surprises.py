@@ -3,25 +3,27 @@
 A year's surprise is its cash flows and closing reserve, less the opening reserve. Given the rates
 of mortality, a policy's value is its expected value plus all its years' surprises, and these are
 uncorrelated (Hattendorff's theorem). So moments add up year by year, and policy by policy.
-
-Surprises are found in some *columns* at once, each a sum of multiples of the kinds of cash flow.
 """
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from nhedge.arrays import Floats
+from nhedge.value.analytic.reserves import (
+    Multiples,
+    State,
+    in_columns,
+    in_state,
+    reserves,
+    yearly_chances,
+)
 from nhedge.value.cash_flows.batches import Batch
-from nhedge.value.cash_flows.flows import Flows
 from nhedge.value.policies.book import Survival
 
 BATCH = 512  # model points: fewer than usual, as each has many outcomes
-
-State = tuple[int, ...]  # 1 for each life that is alive, and 0 for each that is not
-Multiples = Mapping[str, Floats]  # by kind of cash flow: [column, model point or 1]
 
 
 @dataclass(frozen=True)
@@ -73,73 +75,47 @@ def surprises(
     batch: Batch, multiples: Multiples, survival: Survival, horizon: int | None
 ) -> Surprises:
     """Every combination of deaths and a lapse, in every year. Arrays here end in [year, point]."""
-    flows, points = batch.flows(), len(batch.rows)
-    years = flows.years
-    alive = np.clip([curve.T for curve in batch.survival(survival, years)], 0, 1)
-    lives = alive[: min(len(alive), 2)]
-    p = np.minimum(alive[:, 1:] / np.maximum(alive[:, :-1], 1e-300), 1)  # by status
-    kept = np.array([flows.kept[status.flow_row].T for status in batch.statuses])
-    opening, closing = _in_columns(batch, flows, multiples)
-
-    reserve = np.zeros((*opening.shape[:2], years + 1, points))  # [status, column, t, point]
-    due, carried = opening + p[:, None] * closing, (p * kept)[:, None]
-    for y in reversed(range(years)):
-        reserve[:, :, y] = due[:, :, y] + carried[:, :, y] * reserve[:, :, y + 1]
+    flows = batch.flows()
+    chances = yearly_chances(batch, flows, survival)
+    kept, years = chances.kept, flows.years
+    opening, closing = in_columns(batch, flows, multiples)
+    reserve = reserves(opening, closing, chances.survival, kept)
     # What each status adds to the year's surprise if it holds at the year's start, and at its
     # end: on average over lapses, and then for a policy that does not lapse.
     on_average = opening - reserve[:, :, :-1], closing + kept[:, None] * reserve[:, :, 1:]
     has_lapses = bool((kept < 1).any())
     if has_lapses:
-        opening, closing = _in_columns(batch, batch.flows(lapse_change=np.zeros_like), multiples)
+        opening, closing = in_columns(batch, batch.flows(lapse_change=np.zeros_like), multiples)
         without_lapse = opening - reserve[:, :, :-1], closing + reserve[:, :, 1:]
 
     policy_kept = kept.min(axis=0)
-    in_force = np.cumprod(np.vstack([np.ones(points), policy_kept[:-1]]), axis=0)
-    in_force *= np.arange(years)[:, None] < (years if horizon is None else horizon)
+    within_horizon = np.arange(years)[:, None] < (years if horizon is None else horizon)
+    start_chances = {
+        state: chance * within_horizon for state, chance in chances.of_states().items()
+    }
     in_force_shares = np.array([status.shares["in force"] for status in batch.statuses])
-    start_chances, outcomes = {}, []
-    for before, after in _transitions(len(lives)):
-        states = [s[:-1] if now else 1 - s[:-1] for s, now in zip(lives, before, strict=True)]
-        start_chances[before] = in_force * np.prod(states, axis=0)
+    outcomes = []
+    for before, after in _transitions(chances.lives):
         moves = [
             own if then else 1 - own
-            for own, now, then in zip(p, before, after, strict=False)
+            for own, now, then in zip(chances.survival, before, after, strict=False)
             if now
         ]
         chance = np.prod(moves, axis=0)
-        surprise = _in_state(before, on_average[0]) + _in_state(after, on_average[1])
+        surprise = in_state(before, on_average[0]) + in_state(after, on_average[1])
         if not has_lapses:
             outcomes.append(Outcome(before, after, chance, surprise))
             continue
         # The surprise on lapsing is whatever makes the two average out rightly.
-        goes_on = _in_state(after, in_force_shares) > 0
+        goes_on = in_state(after, in_force_shares) > 0
         keeps = np.where(goes_on, policy_kept, flows.kept_at_death[batch.statuses[0].flow_row].T)
         certain = keeps > 1 - 1e-9
-        if_kept = _in_state(before, without_lapse[0]) + _in_state(after, without_lapse[1])
+        if_kept = in_state(before, without_lapse[0]) + in_state(after, without_lapse[1])
         if_kept = np.where(certain, surprise, if_kept)
         if_lapsed = (surprise - keeps * if_kept) / np.where(certain, 1, 1 - keeps)
         outcomes.append(Outcome(before, after, chance * keeps, if_kept))
         outcomes.append(Outcome(before, None, chance * (1 - keeps), if_lapsed))
     return Surprises(start_chances, outcomes)
-
-
-def _in_columns(batch: Batch, flows: Flows, multiples: Multiples) -> Floats:
-    """The flows as [opening and closing, status, column, year, model point]."""
-    columns = len(multiples["benefits"])
-    found = np.zeros((2, len(batch.statuses), columns, flows.years, len(batch.rows)))
-    for kind, flow in flows.kinds.items():
-        both = np.array([flows.opening_with_guarantee(kind).T, flow.closing.T])
-        for i, status in enumerate(batch.statuses):
-            own = both[..., status.flow_row]
-            for column in np.flatnonzero(multiples[kind].any(axis=1)):
-                found[:, i, column] += multiples[kind][column] * status.share(kind) * own
-    return found
-
-
-def _in_state(state: State, by_status: Floats) -> Floats:
-    """The sum over the statuses that hold in this state."""
-    holds = state if len(state) == 1 else (*state, all(state))
-    return sum((part for part, on in zip(by_status, holds, strict=True) if on), np.zeros(()))
 
 
 def _transitions(lives: int) -> Iterator[tuple[State, State]]:

@@ -78,14 +78,15 @@ def batches(book: Book, rows: Ints | None = None, size: int = BATCH) -> Iterator
     for two_lives in (False, True):
         own = rows[book.points.two_lives[rows] == two_lives]
         for start in range(0, len(own), size):
-            yield _batch(book, own[start : start + size], two_lives)
+            yield batch_of(book, own[start : start + size])
 
 
-def _batch(book: Book, rows: Ints, two_lives: bool) -> Batch:
+def batch_of(book: Book, rows: Ints) -> Batch:
+    """These model points, which may repeat, and must all have the same number of lives."""
     points, limiting_age = book.points[rows], book.basis.limiting_age
     lifetimes = [limiting_age - book.lives.age[points.first]]
     shares = dict.fromkeys(get_args(Condition), np.ones((1, len(rows))))
-    if two_lives:
+    if points.two_lives[0]:
         lifetimes.append(limiting_age - book.lives.age[points.second])
         lifetimes.append(np.minimum(*lifetimes))
         shares = status_shares(points)

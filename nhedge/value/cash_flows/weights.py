@@ -22,6 +22,16 @@ from nhedge.value.policies.book import Book
 from nhedge.value.policies.model_points import Lives
 
 
+@dataclass(frozen=True)
+class DeathRateWeight:
+    """A weight on the source's own q in one year, averaged over some ages."""
+
+    population: int
+    ages: range
+    year: int  # from 1; it is paid at that year's end
+    weight: float
+
+
 @dataclass(frozen=True, eq=False)
 class Weights:
     """All that the walk needs to know of an instrument."""
@@ -32,6 +42,20 @@ class Weights:
     pairs: Ints  # [pair, its first and its second life]
     joint: Floats  # [pair, lag, t]
     reach: Ints  # [life]: the last t at which any policy depends on its survival
+    death_rates: tuple[DeathRateWeight, ...] = ()
+
+    @classmethod
+    def on_death_rate(cls, weight: DeathRateWeight, by_payment_year: bool) -> "Weights":
+        """Those of an instrument that rests on nobody's survival."""
+        lags = np.array([-1, 0, 1] if by_payment_year else [0])
+        nobody, none = np.zeros(0, dtype=np.int64), np.zeros((0, len(lags), weight.year + 1))
+        lives = Lives(population=nobody, age=nobody, duration=nobody, rating=np.zeros(0))
+        return cls(lives, lags, none, nobody.reshape(0, 2), none, nobody, (weight,))
+
+    @property
+    def last_year(self) -> int:
+        """The last time at which mortality matters."""
+        return max([int(self.reach.max(initial=0)), *(rate.year for rate in self.death_rates)])
 
     @property
     def years(self) -> int:
@@ -39,7 +63,7 @@ class Weights:
         return self.single.shape[-1] - 1
 
     def value(self, survival: Floats) -> Floats:
-        """The present value by [lag, t], given S[life, t]."""
+        """The present value of the weights on survival by [lag, t], given S[life, t]."""
         both = survival[self.pairs[:, 0]] * survival[self.pairs[:, 1]]
         single = np.einsum("ilt,it->lt", self.single, survival)
         return single + np.einsum("ilt,it->lt", self.joint, both)
@@ -113,7 +137,7 @@ def _point_weights(batch: Batch, lags: Ints) -> tuple[list[Floats], Ints]:
     for kind, unit in units.items():
         size = batch.book.totals[KINDS[kind].size][batch.rows]
         last_used = (unit.any(axis=1) * np.arange(unit.shape[-1])).max(axis=1)
-        counts = (size > 0) | (kind == "benefits")
+        counts = (size != 0) | (kind == "benefits")
         for status, weights in zip(batch.statuses, by_status, strict=True):
             weights += (size * status.share(kind))[:, None, None] * unit[status.flow_row]
             last = np.maximum(last, last_used[status.flow_row] * counts)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nhedge.arrays import Floats, Ints
+from nhedge.arrays import Floats
 from nhedge.parallel import Threads, Workers
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.streams import BLOCK
-from nhedge.value.analytic.central import weighted_survival
+from nhedge.value.analytic.central import by_lag
+from nhedge.value.analytic.mean_survival import MeanSurvival
 from nhedge.value.cash_flows.weights import Weights
 from nhedge.value.instruments.instrument import Instrument
 from nhedge.value.needs import Needs
@@ -18,24 +19,6 @@ from nhedge.value.on_paths.plan import make_plan
 from nhedge.value.on_paths.survivors import Tracking
 
 Progress = Callable[[int], None]  # is told of each further number of paths that are done
-
-
-@dataclass(frozen=True)
-class MeanSurvival:
-    """The mean of S over the paths, by [unstressed and each stress, life, t]."""
-
-    whole: Floats
-    subsamples: Floats  # with a first axis more: the same on each part of the first block
-
-    def of(self, places: Ints, years: int) -> "MeanSurvival":
-        """For some of the lives, and t up to `years`. Past the end of the walk it is 0."""
-
-        def own(curves: Floats) -> Floats:
-            found = np.zeros((*curves.shape[:-2], len(places), years + 1))
-            found[..., : curves.shape[-1]] = curves[..., places, : years + 1]
-            return found
-
-        return MeanSurvival(own(self.whole), own(self.subsamples))
 
 
 @dataclass(frozen=True)
@@ -58,12 +41,15 @@ def walk_all_paths(
     weights = [each.weights for each in instruments]
     plan = make_plan(scenarios, weights, needs.duration)
     matched = None
-    if scenarios.interest and scenarios.interest.matched:
-        payment_years = plan.certain.shape[1]
-        matched = np.array([_expected_payments(scenarios, w, payment_years) for w in weights])
+    if scenarios.interest:
+        matched = np.zeros((len(instruments), plan.certain.shape[1]))
+        for row, each in zip(matched, instruments, strict=True):
+            if scenarios.interest.matched or (each.deal and each.deal.settles_as_due):
+                _add_expected_payments(scenarios, each.weights, row)
+    in_place_of_central = not scenarios.has_central and (needs.book_size or needs.sensitivities)
     tracking = Tracking(
         derivatives=len(needs.derivatives),
-        mean_survival=uses_mean_survival(needs, scenarios) or needs.regime is not None,
+        mean_survival=bool(needs.sampling or needs.regime or in_place_of_central),
         stresses=needs.regime.mortality_stresses if needs.regime else (),
     )
     task = Task(
@@ -91,15 +77,8 @@ def walk_all_paths(
     return Walked(figures, own)
 
 
-def uses_mean_survival(needs: Needs, scenarios: Scenarios) -> bool:
-    """Whether sampling risk is found on mean survival. If it is only measured, central will do."""
-    return needs.sampling or (bool(needs.book_size) and not scenarios.has_central)
-
-
-def _expected_payments(scenarios: Scenarios, weights: Weights, payment_years: int) -> Floats:
+def _add_expected_payments(scenarios: Scenarios, weights: Weights, out: Floats) -> None:
     """The present value of the best-estimate cash flows in each year of payment."""
-    by_lag = weights.value(weighted_survival(scenarios, weights))
-    times = weights.lags[:, None] + np.arange(by_lag.shape[1])
-    found = np.zeros(payment_years)
-    np.add.at(found, np.clip(times, 0, payment_years - 1), by_lag)
-    return found
+    values = by_lag(scenarios, weights)
+    times = weights.lags[:, None] + np.arange(values.shape[1])
+    np.add.at(out, np.clip(times, 0, len(out) - 1), values)

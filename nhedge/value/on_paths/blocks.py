@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from nhedge.arrays import Floats
+from nhedge.simulate.compiling import plain_if_numba_fails
+from nhedge.simulate.departures import Departure, draw_departure
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.simulate.walk import Tile
 from nhedge.streams import Draws
@@ -39,11 +41,12 @@ class ValuedBlock:
     survival_sums: Floats  # [subsample, unstressed and each stress, life, t]
 
 
+@plain_if_numba_fails
 def value_block(task: Task, number: int) -> ValuedBlock:
     """Value the block of this number. The result does not depend on where, or when."""
     scenarios, size = task.scenarios, task.scenarios.size(number)
     draws = Draws(scenarios.streams(number))
-    levels = scenarios.levels(draws)
+    departure = draw_departure(scenarios, draws)
     subsamples = min(SUBSAMPLES, size) if number == 0 and task.tracking.stresses else 1
     widest = min(max(TILE_CELLS // len(task.plan.lives), NARROWEST), WIDEST)
     count = math.ceil(size * len(task.horizons) / widest)
@@ -56,7 +59,7 @@ def value_block(task: Task, number: int) -> ValuedBlock:
     for i in range(count):
         own = slice(edges[i], edges[i + 1])
         tile = scenarios.tile(draws, own, task.horizons)
-        found, summed = _value_tile(task, tile, None if levels is None else tile.spread(levels))
+        found, summed = _value_tile(task, tile, departure and departure.on(tile, task.horizons))
         for name, figure in figures.items():
             figure[..., own] = found[name].reshape(shape[1], shape[0], -1).swapaxes(0, 1)
         paths[i % subsamples] += tile.width
@@ -64,7 +67,9 @@ def value_block(task: Task, number: int) -> ValuedBlock:
     return ValuedBlock(figures, paths, np.array(sums))
 
 
-def _value_tile(task: Task, tile: Tile, levels: Floats | None) -> tuple[dict[str, Floats], Floats]:
+def _value_tile(
+    task: Task, tile: Tile, departure: Departure | None
+) -> tuple[dict[str, Floats], Floats]:
     """Each figure by [instrument, column]; and survival, summed over the columns."""
     scenarios, plan, count = task.scenarios, task.plan, len(task.plan.places)
     kind = Survivors
@@ -72,9 +77,12 @@ def _value_tile(task: Task, tile: Tile, levels: Floats | None) -> tuple[dict[str
         from nhedge.value.on_paths.compiled_survivors import CompiledSurvivors  # slow to import
 
         kind = CompiledSurvivors
-    every = [kind(plan, tile.width, levels, task.tracking)]
-    if "level" in task.needs.sources:  # whose part is the difference from a walk without it
-        every.append(kind(plan, tile.width, None, Tracking()))
+    # A source's part of the value is the difference between walks with it and without it.
+    own_sources = [source for source in ("improvement", "level") if source in task.needs.sources]
+    every = [kind(plan, tile.width, departure, task.tracking)]
+    for source in own_sources:
+        departure = departure and departure.without(source)
+        every.append(kind(plan, tile.width, departure, Tracking()))
     walk(scenarios, tile, every)
 
     paid = every[0].by_payment_year()
@@ -88,7 +96,8 @@ def _value_tile(task: Task, tile: Tile, levels: Floats | None) -> tuple[dict[str
     figures |= dict(zip(task.needs.derivatives, totals[1:, :count], strict=True))
     if "interest" in task.needs.sources:
         figures["interest"] = figures["value"] - on_todays_curve[0, :count]
-    if "level" in task.needs.sources:
-        without = every[1].by_payment_year()[0, :count].sum(axis=1)
-        figures["level"] = on_todays_curve[0, :count] - without
+    with_it = on_todays_curve[0, :count]
+    for source, survivors in zip(own_sources, every[1:], strict=True):
+        without_it = survivors.by_payment_year()[0, :count].sum(axis=1)
+        figures[source], with_it = with_it - without_it, without_it
     return figures, every[0].survival_sums

@@ -10,6 +10,7 @@ import numpy as np
 
 from nhedge.arrays import Floats, Ints
 from nhedge.simulate.compiled import SMALL, all_within, exp, exp_of_small, kernel
+from nhedge.simulate.departures import Departure
 from nhedge.value.on_paths.plan import LivesInYear, Plan
 from nhedge.value.on_paths.survivors import Survivors, Tracking
 
@@ -94,9 +95,11 @@ def _survive(state: _State, year: _Year, by_age: Floats, are_chances: bool) -> N
 class CompiledSurvivors(Survivors):
     """Gives what Survivors gives, to rounding."""
 
-    def __init__(self, plan: Plan, width: int, levels: Floats | None, tracking: Tracking) -> None:
-        super().__init__(plan, width, levels, tracking)
-        populations = np.array(plan.lives.population)
+    def __init__(
+        self, plan: Plan, width: int, departure: Departure | None, tracking: Tracking
+    ) -> None:
+        super().__init__(plan, width, departure, tracking)
+        levels, populations = self.levels, np.array(plan.lives.population)
         if levels is None:
             levels, populations = np.ones((1, width)), np.zeros_like(populations)
         self._highest_level = float(levels.max())
@@ -107,10 +110,15 @@ class CompiledSurvivors(Survivors):
             survival_sums=self.survival_sums,
             scratch=self.scratch[0],
             populations=populations,
-            levels=np.ascontiguousarray(levels),
+            levels=levels,
             stress_multiples=np.array([stress.multiple for stress in tracking.stresses]),
             stress_first_years=np.array([stress.first_year for stress in tracking.stresses]),
         )
+
+    def enter_year(self, year: int) -> None:
+        if self.departure and self.departure.changes:
+            super().enter_year(year)
+            self._highest_level = float(self._state.levels.max())
 
     def survive_rates(self, lives: LivesInYear, rates: Floats, year: int) -> None:
         _survive(self._state, self._year(lives, year), rates, False)

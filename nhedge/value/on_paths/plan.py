@@ -13,6 +13,7 @@ import numpy as np
 from nhedge.arrays import Floats, Ints
 from nhedge.simulate.forces import FittedAges
 from nhedge.simulate.scenarios import Scenarios
+from nhedge.spec.sections import OLDEST
 from nhedge.value.analytic.central import force_multiples
 from nhedge.value.cash_flows.weights import Weights
 from nhedge.value.distinct import distinct_rows
@@ -49,16 +50,29 @@ class CouplesInYear:
 
 
 @dataclass(frozen=True)
+class RatesInYear:
+    """One year's weight on the mean of the source's own q over some ages."""
+
+    fitted_ages: FittedAges
+    ages: range
+    weight: float
+    value_total: int
+    duration_total: int | None
+
+
+@dataclass(frozen=True)
 class Year:
     """All that the walk adds up at the end of one year."""
 
     lives: list[LivesInYear] = field(default_factory=list)
     couples: list[CouplesInYear] = field(default_factory=list)
+    rates: list[RatesInYear] = field(default_factory=list)
 
     @property
     def youngest(self) -> int:
-        """The lowest age whose rate is needed, directly or to extend the old ages from."""
-        return min(min(own.ages.start, own.fitted_ages.first_anchor) for own in self.lives)
+        """The lowest age that the lives need, directly or to extend the old ages from."""
+        needed = (min(own.ages.start, own.fitted_ages.first_anchor) for own in self.lives)
+        return min(needed, default=OLDEST)
 
 
 @dataclass(frozen=True)
@@ -69,6 +83,11 @@ class Plan:
     places: list[Ints]  # for each instrument, where its own lives are among them
     certain: Floats  # [value or duration of each instrument, year of payment]: weights on S[0]
     years: list[Year]
+
+    @property
+    def youngest_rate(self) -> int:
+        """The lowest age of any weight on a rate. Unlike a life's, it does not rise with time."""
+        return min((own.ages.start for year in self.years for own in year.rates), default=OLDEST)
 
 
 def make_plan(scenarios: Scenarios, instruments: Sequence[Weights], durations: bool) -> Plan:
@@ -84,7 +103,7 @@ def make_plan(scenarios: Scenarios, instruments: Sequence[Weights], durations: b
     places = np.split(place, np.cumsum([len(each.lives) for each in instruments])[:-1])
     reach = np.zeros(len(lives), dtype=np.int64)
     np.maximum.at(reach, place, np.concatenate([each.reach for each in instruments]))
-    last = int(reach.max())
+    last = max(each.last_year for each in instruments)
     years = [Year() for _ in range(last)]
 
     lags = max((each.lags for each in instruments), key=len)
@@ -128,6 +147,22 @@ def make_plan(scenarios: Scenarios, instruments: Sequence[Weights], durations: b
                     totals=total_of(used_rows, used_lags, y + 1),
                     weights=weights[used_rows, used_lags],
                     value_totals=int((used_rows < len(instruments)).sum()),
+                )
+            )
+    paid_on_time = int(np.flatnonzero(lags == 0)[0])
+    for row, each in enumerate(instruments):
+        for on_rate in each.death_rates:
+            value_total, duration_total = (
+                int(total_of(own, paid_on_time, on_rate.year))
+                for own in (row, row + len(instruments))
+            )
+            years[on_rate.year - 1].rates.append(
+                RatesInYear(
+                    fitted_ages=scenarios.populations[on_rate.population].fitted_ages,
+                    ages=on_rate.ages,
+                    weight=on_rate.weight,
+                    value_total=value_total,
+                    duration_total=duration_total if durations else None,
                 )
             )
     certain = np.zeros((rows, payment_years))

@@ -11,11 +11,12 @@ from math import comb
 import numpy as np
 
 from nhedge.arrays import Floats, Ints, aligned
+from nhedge.simulate.departures import Departure
 from nhedge.simulate.forces import Forces
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.simulate.walk import Tile
 from nhedge.spec.regimes import MortalityStress
-from nhedge.value.on_paths.plan import CouplesInYear, LivesInYear, Plan
+from nhedge.value.on_paths.plan import CouplesInYear, LivesInYear, Plan, RatesInYear
 
 FEW_TOTALS = 4
 
@@ -32,18 +33,24 @@ class Tracking:
 def walk(scenarios: Scenarios, tile: Tile, every: Sequence["Survivors"]) -> None:
     """Take survivors with the same plan through the same rates. Only the first has derivatives."""
     forces, first = Forces(scenarios.generator, tile, scenarios.first_year - 1), every[0]
-    derivatives = first.tracking.derivatives
-    without_levels = len(every) == 1 and first.levels is None
+    derivatives, youngest_rate = first.tracking.derivatives, first.plan.youngest_rate
+    as_the_source = len(every) == 1 and first.departure is None
+
+    def rates_and_slopes(own: LivesInYear | RatesInYear) -> tuple[Floats, Floats]:
+        if derivatives:
+            return forces.with_slopes(own.fitted_ages, own.ages, derivatives)
+        return forces.rates(own.fitted_ages, own.ages), np.zeros(0)
+
     for y, year in enumerate(first.plan.years):
-        forces.walk.advance(year.youngest)
+        forces.walk.advance(min(year.youngest, youngest_rate))
+        for survivors in every:
+            survivors.enter_year(y)
         for lives in year.lives:
-            if derivatives:
-                rates, slopes = forces.with_slopes(lives.fitted_ages, lives.ages, derivatives)
-            elif without_levels and lives.unscaled:  # which spares a logit model its logarithm
+            if as_the_source and lives.unscaled and not derivatives:
+                # This spares a logit model its logarithm.
                 first.survive(lives, forces.survival(lives.fitted_ages, lives.ages), y)
                 continue
-            else:
-                rates = forces.rates(lives.fitted_ages, lives.ages)
+            rates, slopes = rates_and_slopes(lives)
             for survivors in every:
                 survivors.survive_rates(lives, rates, y)
             if derivatives:
@@ -51,6 +58,10 @@ def walk(scenarios: Scenarios, tile: Tile, every: Sequence["Survivors"]) -> None
         for couples in year.couples:
             for survivors in every:
                 survivors.add_couples(couples)
+        for on_rate in year.rates:
+            rates, slopes = rates_and_slopes(on_rate)
+            for survivors in every:
+                survivors.add_death_rates(on_rate, rates, slopes)
 
 
 def _add(totals: Floats, which: Ints, weights: Floats, survival: Floats) -> None:
@@ -65,9 +76,12 @@ def _add(totals: Floats, which: Ints, weights: Floats, survival: Floats) -> None
 class Survivors:
     """The state of a walk. Arrays end in [life, column], and a column is a path of the tile."""
 
-    def __init__(self, plan: Plan, width: int, levels: Floats | None, tracking: Tracking) -> None:
-        """`levels` are factors on the force, by [population, column]."""
-        self.plan, self.levels, self.tracking = plan, levels, tracking
+    def __init__(
+        self, plan: Plan, width: int, departure: Departure | None, tracking: Tracking
+    ) -> None:
+        self.plan, self.departure, self.tracking = plan, departure, tracking
+        # This year's factor on the force, by [population, column].
+        self.levels = None if departure is None else np.ascontiguousarray(departure.factors(0))
         shape, orders = (len(plan.lives), width), tracking.derivatives
         self.alive, self.scratch = aligned(shape, 1), aligned(shape)
         self.force_slopes = aligned((orders, *shape), 0)  # H', then H''
@@ -79,6 +93,11 @@ class Survivors:
         self.survival_sums[..., 0] = width
         self.totals = aligned((1 + orders, plan.certain.size, width), 0)
         self.totals[0, np.flatnonzero(plan.certain)] = plan.certain[plan.certain != 0, None]
+
+    def enter_year(self, year: int) -> None:
+        """Move the populations' own factors on the force to this year's."""
+        if self.departure and self.departure.changes and self.levels is not None:
+            self.levels[:] = self.departure.factors(year)
 
     def by_payment_year(self) -> Floats:
         """The totals as [order of derivative, value or duration, year of payment, column]."""
@@ -136,3 +155,17 @@ class Survivors:
             for k in range(order + 1):
                 product = np.einsum("ip,ip->p", firsts[k], seconds[order - k])
                 totals[couples.total] += (-1) ** order * comb(order, k) * product
+
+    def add_death_rates(self, on_rate: RatesInYear, rates: Floats, slopes: Floats) -> None:
+        """Add up a weight on q = 1 - exp(-m). Then q' = exp(-m) m' and q'' = exp(-m) (m'' -
+        m'^2)."""
+        survival = np.exp(-rates)
+        figures = [1 - survival]
+        if self.tracking.derivatives > 0:
+            figures.append(survival * slopes[0])
+        if self.tracking.derivatives > 1:
+            figures.append(survival * (slopes[1] - slopes[0] ** 2))
+        for totals, figure in zip(self.totals, figures, strict=True):
+            totals[on_rate.value_total] += on_rate.weight * figure.mean(axis=0)
+        if on_rate.duration_total is not None:
+            self.totals[0, on_rate.duration_total] += on_rate.weight * survival.mean(axis=0)

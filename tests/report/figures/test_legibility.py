@@ -6,11 +6,12 @@ from PIL import Image
 import nhedge
 from nhedge.report.figures.render import DPI, drawn, render
 from nhedge.report.figures.request import FigureRequest
+from nhedge.report.vocabulary import INSURANCE
 from tests.report.legibility import assert_legible
 from tests.support import CONFIGS, write_spec
 
 
-@pytest.mark.parametrize("name", ["toy", "illustration2", "insurer"])
+@pytest.mark.parametrize("name", ["toy", "illustration2", "company"])
 def test_figures_of_the_examples_are_legible(name):
     assert assert_legible(nhedge.run(CONFIGS / f"{name}.yaml", ["paths=2000"]))
 
@@ -23,7 +24,7 @@ def test_other_formats(cli, tmp_path, suffix, start):
 
 
 def test_a_png_holds_the_pixels_that_matplotlib_saves():
-    request = FigureRequest("key", "key.interpretation", ())
+    request = FigureRequest("key", "key.interpretation", (INSURANCE,))
     ours = Image.open(io.BytesIO(render("png", request)["png"]))
     with drawn(request) as figure:
         figure.savefig(saved := io.BytesIO(), dpi=DPI)

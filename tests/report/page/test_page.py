@@ -88,7 +88,7 @@ def test_moving_the_slider(browser, illustration, step):
 def test_the_page_is_useful_without_its_script(browser, illustration):
     with opened(browser, illustration[0], java_script_enabled=False) as page:
         assert "over-hedges" in page.inner_text("#hedges")
-        assert page.locator("img").count() == 14
+        assert page.locator("img").count() == 15
         assert page.is_hidden("#explorer")
 
 

@@ -21,6 +21,7 @@ from nhedge.report.figures.draw.canvas import (
 )
 from nhedge.report.formatting import generator_name, rounded
 from nhedge.report.tables.time import VISIBLE
+from nhedge.report.vocabulary import vocabulary_of
 
 LIABILITY, INSURANCE = COLOURS[1], COLOURS[0]
 
@@ -30,7 +31,7 @@ SCHEDULE_REACH = 8  # times today's ratio
 def sensitivity(hedge: HedgeResult, liability: PortfolioResult) -> Figure:
     legend: list[Entry] = [
         (Patch(color=LIABILITY), hedge.liability),
-        (Patch(color=INSURANCE), "Calibrated insurance"),
+        (Patch(color=INSURANCE), vocabulary_of([hedge]).held),
         (line(INK, "none", marker="D", markersize=5), "Net"),
     ]
     figure, panels = canvas(
@@ -91,7 +92,8 @@ def run_off(hedges: Sequence[HedgeResult]) -> Figure:
         )
         shown = [p for p in periods if max(p.liability_share, p.instrument_share) >= VISIBLE]
         last = max(last, shown[-1].to_year)
-    heading(upper, "When the risk comes to light: liability (grey) and insurance")
+    held = vocabulary_of(hedges).noun
+    heading(upper, f"When the risk comes to light: liability (grey) and {held}")
     heading(
         lower, "How much of it the hedge removes" + (" (cut off at −100%)" if lowest < -1 else "")
     )

@@ -23,15 +23,23 @@ from nhedge.report.figures.draw.canvas import (
 )
 from nhedge.report.figures.positions import ShownPosition
 from nhedge.report.sentences.words import amount
+from nhedge.report.vocabulary import Vocabulary, vocabulary_of
 
 UNADJUSTED_HEIGHT, RESIDUAL_HEIGHT = 0.85 * PANEL, 0.8 * PANEL
 LABEL_ROOM, MARGIN = 1.55, 1.12  # axes reach this multiple of the regions, with labels and without
-INSTRUMENT_DEVIATION = "Calibrated insurance, less its mean"
 POSITION_DEVIATION = "Hedged position, less its mean"
 
 
 def liability_deviation(view: ShownPosition) -> str:
     return f"Liability ({view.result.liability}), less its mean"
+
+
+def words_of(views: Sequence[ShownPosition]) -> Vocabulary:
+    return vocabulary_of(view.result for view in views)
+
+
+def instrument_deviation(views: Sequence[ShownPosition]) -> str:
+    return f"{words_of(views).held}, less the mean"
 
 
 def position_legend(views: Sequence[ShownPosition]) -> list[Entry]:
@@ -84,7 +92,7 @@ def unadjusted(views: Sequence[ShownPosition]) -> Figure:
     scale(
         panel.xaxis, *padded(outer[:, 0]), f"Liability ({views[0].result.liability}), present value"
     )
-    scale(panel.yaxis, *padded(outer[:, 1]), "Calibrated insurance, present value", ticks=7)
+    scale(panel.yaxis, *padded(outer[:, 1]), f"{words_of(views).held}, present value", ticks=7)
     return figure
 
 
@@ -100,15 +108,15 @@ def mean_adjusted(views: Sequence[ShownPosition]) -> Figure:
     plane.shade(panel, reach)
     for total in (size, -size):
         plane.offset_line(panel, total, reach)
-    plane.label_regions(panel, reach)
+    plane.label_regions(panel, reach, words_of(views))
     scale(panel.xaxis, -reach, reach, liability_deviation(views[0]), ticks=7)
-    scale(panel.yaxis, -reach, reach, INSTRUMENT_DEVIATION, ticks=7)
+    scale(panel.yaxis, -reach, reach, instrument_deviation(views), ticks=7)
     return figure
 
 
 def residual(views: Sequence[ShownPosition]) -> Figure:
     size, lines = _deviation(views)
-    legend = position_legend(views) + lines + plane.tint_legend()
+    legend = position_legend(views) + lines + plane.tint_legend(words_of(views))
     figure, (panel,) = canvas("Residual view", _subtitle(views), [RESIDUAL_HEIGHT], legend)
     outer = _draw_regions(panel, views, lambda _, ring: plane.to_residual(ring))
     across, up = MARGIN * np.abs(outer).max(axis=0)

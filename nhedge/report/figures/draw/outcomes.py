@@ -8,16 +8,17 @@ from nhedge.evaluate.outcomes import OUTCOMES, classify
 from nhedge.report.figures.draw import grm, plane
 from nhedge.report.figures.draw.canvas import INK, MUTED, Entry, canvas, heading, line, scale
 from nhedge.report.figures.positions import ShownPosition
-from nhedge.report.formatting import CAUSE_WORDS, level, percent, rounded
+from nhedge.report.formatting import level, percent, rounded
+from nhedge.report.vocabulary import Vocabulary, vocabulary_of
 
 DOTS = 20_000
 # A hue for each cause: dark above expected, and light below.
 COLOURS = ("#0072B2", "#8ecdf0", "#D55E00", "#f3c063", "#33373b", "#adb3b9", "#009E73")
 
 
-def _words(outcome: str) -> str:
+def _words(outcome: str, vocabulary: Vocabulary) -> str:
     cause, _, side = outcome.rpartition("_")
-    return f"{CAUSE_WORDS[cause]}, {side}" if cause else "Perfect offset"
+    return f"{vocabulary.causes[cause]}, {side}" if cause else "Perfect offset"
 
 
 def outcomes(view: ShownPosition) -> Figure:
@@ -26,10 +27,14 @@ def outcomes(view: ShownPosition) -> Figure:
         thinned(values, DOTS)
         for values in (position.liability, position.instrument, position.total)
     )
+    vocabulary = vocabulary_of([view.result])
     kinds = classify(liability, instrument, total)
     var = tail.mean_adjusted_value_at_risk
     dots: list[Entry] = [
-        (line(COLOURS[k], "none", marker="o"), f"{_words(name)} ({percent(shares[name], 0)})")
+        (
+            line(COLOURS[k], "none", marker="o"),
+            f"{_words(name, vocabulary)} ({percent(shares[name], 0)})",
+        )
         for k, name in enumerate(OUTCOMES)
         if name != "perfect" or shares[name]
     ]
@@ -45,7 +50,7 @@ def outcomes(view: ShownPosition) -> Figure:
     )
     across = 1.05 * float(np.abs(liability).max()) or 1.0
     for panel, up, label in (
-        (upper, instrument, grm.INSTRUMENT_DEVIATION),
+        (upper, instrument, grm.instrument_deviation([view])),
         (lower, total, grm.POSITION_DEVIATION),
     ):
         for kind, colour in enumerate(COLOURS):

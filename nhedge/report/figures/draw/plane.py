@@ -8,7 +8,7 @@ from matplotlib.patches import Patch, Polygon
 
 from nhedge.arrays import Floats
 from nhedge.report.figures.draw.canvas import INK, MUTED, Entry, line
-from nhedge.report.formatting import CAUSE_WORDS
+from nhedge.report.vocabulary import Vocabulary
 
 TINTS = {
     "too_much_insurance": "#e9f2fb",
@@ -47,9 +47,9 @@ def offset_line(panel: Axes, total: float, reach: float, residual: bool = False)
     panel.plot(across, up, color=colour, linestyle=dash, linewidth=0.9, zorder=2.5)
 
 
-def label_regions(panel: Axes, reach: float) -> None:
+def label_regions(panel: Axes, reach: float, vocabulary: Vocabulary) -> None:
     for cause, (_, (x, y)) in _WEDGES.items():
-        words = "\n".join(CAUSE_WORDS[cause].rsplit(" ", 1))
+        words = "\n".join(vocabulary.causes[cause].rsplit(" ", 1))
         for sign in (1, -1):
             panel.text(
                 sign * x * reach,
@@ -63,10 +63,10 @@ def label_regions(panel: Axes, reach: float) -> None:
             )
 
 
-def tint_legend() -> list[Entry]:
+def tint_legend(vocabulary: Vocabulary) -> list[Entry]:
     return [
         (Patch(facecolor=TINTS[cause], edgecolor="#c8ccd0"), words)
-        for cause, words in CAUSE_WORDS.items()
+        for cause, words in vocabulary.causes.items()
     ]
 
 

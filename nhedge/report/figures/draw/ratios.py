@@ -23,7 +23,8 @@ def risk_by_ratio(chart: RatioChart) -> Figure:
         float((a + marked[0] * i).std() / i.std()) for a, i in chart.curves.values() if i.any()
     ]
     margin = max(0.4 * (high - low), 0.15 * max(abs(low), abs(high)), min(bends, default=0)) or 1.0
-    ratios = np.union1d(np.linspace(low - margin, high + margin, 81), marked)
+    ends = np.clip([low - margin, high + margin], *chart.allowed)
+    ratios = np.union1d(np.linspace(ends[0], ends[1], 81), marked)
 
     styles = {name: (COLOURS[i], DASHES[i % len(DASHES)]) for i, name in enumerate(chart.curves)}
     legend: list[Entry] = [(line(*style), name) for name, style in styles.items()]

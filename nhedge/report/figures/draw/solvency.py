@@ -19,6 +19,7 @@ from nhedge.report.figures.draw.canvas import (
 )
 from nhedge.report.formatting import generator_name
 from nhedge.report.sentences.words import amount
+from nhedge.report.vocabulary import vocabulary_of
 
 DOTS = 10_000
 FORMULA = "#b3261e"
@@ -51,7 +52,7 @@ def solvency(hedge: HedgeResult, position: Position) -> Figure:
                 ends, total - slope * ends, color=colour, linestyle=dash, lw=1.3 if total else 0.9
             )
     scale(upper.xaxis, -reach, reach, f"Liability ({hedge.liability})", 7)
-    scale(upper.yaxis, -reach, reach, "Calibrated insurance")
+    scale(upper.yaxis, -reach, reach, vocabulary_of([hedge]).held)
     heading(lower, "Closer up, with the benchmark laid flat")
     scale(lower.xaxis, *padded(across), f"Liability ({hedge.liability})", 7)
     scale(

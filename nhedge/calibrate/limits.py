@@ -1,0 +1,60 @@
+"""Which ratios a hedge may take."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from nhedge.arrays import Floats
+
+ROUNDING = 1e-9  # by which a limit may be passed, as a share of its terms
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Each ratio lies from `low` to `high`, and for each (weights, most), weights @ ratios <=
+    most."""
+
+    low: Floats
+    high: Floats
+    sums: tuple[tuple[Floats, float], ...] = ()
+    costs: Floats = field(default_factory=lambda: np.zeros(()))  # of each instrument, at ratio 1
+
+    @property
+    def cheapest(self) -> Floats:
+        """The ratios that cost least. If any ratios are within the limits, these are."""
+        nearest_to_none = np.clip(0, self.low, self.high)
+        return np.select([self.costs > 0, self.costs < 0], [self.low, self.high], nearest_to_none)
+
+    def with_budget(self, budget: float) -> "Limits":
+        """The same limits, and a most that the instruments may cost."""
+        return replace(self, sums=(*self.sums, (self.costs, budget)))
+
+    def allows(self, ratios: Floats) -> bool:
+        """To within rounding."""
+        within_sums = all(
+            weights @ ratios - most <= ROUNDING * np.abs(weights) @ np.abs(ratios)
+            for weights, most in self.sums
+        )
+        return within_sums and bool(((self.low <= ratios) & (ratios <= self.high)).all())
+
+    def brought_within(self, ratios: Floats) -> Floats:
+        """Clipped to the bounds; and then, if need be, moved towards the cheapest ratios.
+
+        One that is on a bound is moved only if moving the others is not enough.
+        """
+        ratios = np.clip(ratios, self.low, self.high)
+        for weights, most in self.sums:
+            between_bounds = (self.low < ratios) & (ratios < self.high)
+            for may_move in (between_bounds, True):
+                excess = float(weights @ ratios - most)
+                step = (self.cheapest - ratios) * may_move
+                if 0 < excess <= -weights @ step:
+                    ratios = ratios + step * (excess / float(-weights @ step))
+                    break
+        return ratios
+
+    def largest_multiple(self, ratios: Floats) -> float:
+        """By which all of these ratios could be multiplied, and stay below their limits."""
+        ceilings = [*zip(ratios, self.high, strict=True)]
+        ceilings += [(weights @ ratios, most) for weights, most in self.sums]
+        return min((most / used for used, most in ceilings if used > 0), default=np.inf)
