@@ -7,6 +7,7 @@ from nhedge.data.policies.advice import described
 from nhedge.data.policies.codes import check_codes
 from nhedge.data.policies.columns import Policies, Setting
 from nhedge.data.policies.doubts import doubts
+from nhedge.data.policies.garbled import refuse_garbled_text
 from nhedge.data.policies.headings import SPELLINGS, Layout, check_headings, find_layout
 from nhedge.data.policies.identifiers import is_identifier, repeated_policy_numbers
 from nhedge.data.policies.in_force import refuse_not_in_force, skip_not_in_force
@@ -32,8 +33,11 @@ _WANTED = "headings such as age and amount; name them with columns"
 def from_file(portfolio: PolicyFile, setting: Setting) -> Policies:
     """A file's policies. Bad rows are in their `faults`, to be reported with those of the rules."""
     file = read_file(portfolio.file)
-    score = Headings(SPELLINGS, portfolio.columns, portfolio.range).score
-    table = read_table(file, score, _WANTED, portfolio.sheet, portfolio.encoding, portfolio.range)
+    headings = Headings(SPELLINGS, portfolio.columns, portfolio.range)
+    table = read_table(
+        file, headings.score, _WANTED, portfolio.sheet, portfolio.encoding, portfolio.range
+    )
+    refuse_garbled_text(table, headings, portfolio)
     check_codes(portfolio.codes, setting)
 
     # Which rows are policies, and which column is which field.

@@ -123,6 +123,16 @@ def test_a_long_column_of_repeated_cells(tmp_path):
         read(tmp_path, text + "65;12.5", **ANNUITIES)
 
 
+@pytest.mark.parametrize(("heading", "region"), [("Expense", "Zürich"), ("Expense (€)", "Basel")])
+def test_one_stray_byte_hides_no_row_or_column(tmp_path, heading, region):
+    text = f"Name,Region,Age,Amount,{heading}\nA,{region},65,1,5\nB,Bern,66,1,5"
+    keys = ANNUITIES | {"where": {"Region": [region, "Bern"]}}
+    assert read(tmp_path, text, **keys)["expense"].tolist() == [5, 5]
+    (tmp_path / "b.csv").write_bytes(text.encode().replace(b"B,", b"\xe9,"))
+    with pytest.raises(InputError, match="mixes UTF-8 with another encoding"):
+        read(tmp_path, None, **keys)
+
+
 def test_one_large_number_does_not_make_fractions_percentages(tmp_path):
     text = "Age,Amount,Increase (%)\n" + "65,1,0.03\n" * 20 + "65,1,3"
     with pytest.raises(InputError, match=r"If it is 3%, add multiply: \{escalation: 1\}"):
