@@ -124,7 +124,8 @@ def run_jobs(
     """Value the instruments once for each job."""
     every = [job.paths_from(scenarios[job.generator]) for job in jobs]
     paths = sum(own.paths for own in every)
-    compiled = use_compiled_loops(paths * _years_of_life(inputs))
+    walks = sum(own.paths * job.needs.walks for job, own in zip(jobs, every, strict=True))
+    compiled = use_compiled_loops(walks * _years_of_life(inputs))
     found: dict[Purpose, dict[str, Valuation]] = {purpose: {} for purpose in Purpose}
     with listener.progress("Valuing", paths) as progress:
         for job, own in zip(jobs, every, strict=True):
@@ -140,7 +141,8 @@ def run_jobs(
 
 
 def _years_of_life(inputs: Inputs) -> int:
-    """About how many one path holds."""
+    """About how many one path holds. A couple's year takes about as long as a life's."""
     books = inputs.books.values()
     by_age = np.max([book.reach_by_age() for book in books], axis=0)
-    return max(int(by_age.sum()), *(int(book.weights.reach.sum()) for book in books))
+    single = max(int(by_age.sum()), *(int(book.weights.reach.sum()) for book in books))
+    return single + sum(int(book.weights.joint.any(axis=1).sum()) for book in books)

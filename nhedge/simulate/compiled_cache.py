@@ -23,6 +23,7 @@ import numba
 import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.misc.appdirs import user_cache_dir
 
@@ -46,7 +47,9 @@ class LoopCache(NullCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """The compiled loop, or None if it must be compiled."""
-        context.refresh()
+        # Numba's own cache first imports all that its compiler needs, which takes three times as
+        # long as the rest. Code that is already compiled needs only the run-time library.
+        rtsys.initialize(context)
         key, unusable = self._key(signature), None
         for file in self._files(signature, context):
             try:

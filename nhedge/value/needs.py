@@ -24,6 +24,16 @@ class Needs:
         return ("delta", "gamma") if self.gamma else ("delta",) if self.delta else ()
 
     @property
+    def sources_in_mortality(self) -> list[str]:
+        """Each one's part of a value is the difference between walks with it and without it."""
+        return [source for source in ("improvement", "level") if source in self.sources]
+
+    @property
+    def walks(self) -> int:
+        """How many times each life is taken along each path."""
+        return 1 + len(self.sources_in_mortality)
+
+    @property
     def walked_figures(self) -> tuple[str, ...]:
         """The names of the figures that the walk gives for each instrument and path."""
         duration = ("duration",) if self.duration else ()

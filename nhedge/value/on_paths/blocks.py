@@ -77,8 +77,7 @@ def _value_tile(
         from nhedge.value.on_paths.compiled_survivors import CompiledSurvivors  # slow to import
 
         kind = CompiledSurvivors
-    # A source's part of the value is the difference between walks with it and without it.
-    own_sources = [source for source in ("improvement", "level") if source in task.needs.sources]
+    own_sources = task.needs.sources_in_mortality
     every = [kind(plan, tile.width, departure, task.tracking)]
     for source in own_sources:
         departure = departure and departure.without(source)

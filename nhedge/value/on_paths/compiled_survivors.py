@@ -11,7 +11,7 @@ import numpy as np
 from nhedge.arrays import Floats, Ints
 from nhedge.simulate.compiled import SMALL, all_within, exp, exp_of_small, kernel
 from nhedge.simulate.departures import Departure
-from nhedge.value.on_paths.plan import LivesInYear, Plan
+from nhedge.value.on_paths.plan import CouplesInYear, LivesInYear, Plan
 from nhedge.value.on_paths.survivors import Survivors, Tracking
 
 
@@ -92,6 +92,15 @@ def _survive(state: _State, year: _Year, by_age: Floats, are_chances: bool) -> N
             state.survival_sums[1 + k, life, year.number + 1] = _sum(curve)
 
 
+@kernel
+def _add_couples(alive: Floats, total: Floats, first: Ints, second: Ints, weights: Floats) -> None:
+    """As Survivors.add_couples. Most weights are 0, and this passes over them."""
+    for k in range(len(weights)):
+        one, other, weight = alive[first[k]], alive[second[k]], weights[k]
+        for j in range(len(total)):
+            total[j] += weight * one[j] * other[j]
+
+
 class CompiledSurvivors(Survivors):
     """Gives what Survivors gives, to rounding."""
 
@@ -125,6 +134,12 @@ class CompiledSurvivors(Survivors):
 
     def survive(self, lives: LivesInYear, chance: Floats, year: int) -> None:
         _survive(self._state, self._year(lives, year), chance, True)
+
+    def add_couples(self, couples: CouplesInYear) -> None:
+        if self.tracking.derivatives:
+            super().add_couples(couples)
+        else:
+            _add_couples(self.alive, self.totals[0, couples.total], *couples.pairs)
 
     def _year(self, lives: LivesInYear, number: int) -> _Year:
         return _Year(

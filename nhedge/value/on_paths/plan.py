@@ -7,6 +7,7 @@ of payment, so that it can be discounted on each path.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -47,6 +48,12 @@ class CouplesInYear:
     second: Ints
     total: int
     weights: Floats  # [first, second]
+
+    @cached_property
+    def pairs(self) -> tuple[Ints, Ints, Floats]:
+        """The first life, second life and weight of each pair that has one."""
+        rows, columns = np.nonzero(self.weights)
+        return self.first[rows], self.second[columns], self.weights[rows, columns]
 
 
 @dataclass(frozen=True)
