@@ -79,14 +79,14 @@ if TYPE_CHECKING:
         Tail,
         Trade,
     )
-    from nhedge.experience.study import Experience
+    from nhedge.experience.results import Experience
     from nhedge.files.contents import Checksum
     from nhedge.notices import Notice, Severity
     from nhedge.spec.regimes import Regime
 else:
     # Searched in order, so that a type alone does not import the whole pipeline.
     _HOMES = (
-        *("notices", "files.contents", "spec.regimes", "evaluate.results", "experience.study"),
+        *("notices", "files.contents", "spec.regimes", "evaluate.results", "experience.results"),
         *("api.runs", "api.values", "api.studies"),
     )
 

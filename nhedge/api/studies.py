@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from nhedge.api import arguments
 from nhedge.api.arguments import Overrides, PathLike, SpecLike, chosen
 from nhedge.api.notebook import Summary, showable_figure
-from nhedge.experience.study import Experience
+from nhedge.experience.results import Experience
 from nhedge.notices import Notice
 from nhedge.pipeline.commands.experience import COMMAND, ExperienceFindings, study_experience
 from nhedge.store.folder import Folder

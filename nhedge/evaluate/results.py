@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from nhedge.errors import InputError
-from nhedge.experience.study import Experience
+from nhedge.experience.results import Experience
 from nhedge.files.contents import Checksum
 from nhedge.notices import Notice
 from nhedge.spec.regimes import Regime

@@ -22,13 +22,6 @@ FAR = 3.0  # a multiple of the basis, up or down, that suggests a misread file
 # A shortfall that is more than a good year, or than a summer's three months, would explain.
 LOW_YEAR, LOW_MONTHS = 0.9, 0.8
 
-ERROR_IS_A_FLOOR = Notice(
-    "experience_error_is_a_floor",
-    "An experience study's error is a floor: it counts chance in the deaths, and leaves out any "
-    "error in the table's shape and any drift since the study. State level_risk to allow for them.",
-    Severity.NOTE,
-)
-
 
 def doubts(study: Compared, overall: Ratio, prior: float | None) -> Iterator[Notice]:
     """`overall` is the A/E that gives the factor."""

@@ -6,8 +6,8 @@ import pytest
 from nhedge.errors import InputError
 from nhedge.pipeline.generators import Generators
 from nhedge.pipeline.inputs import read_inputs
-from nhedge.pipeline.inputs.experience import studies
 from nhedge.pipeline.inputs.past import read_past
+from nhedge.pipeline.inputs.studies import studies
 from nhedge.spec import load_spec
 from tests.experience.histories import population, q, spec_of, study, write_rows
 from tests.support import US_MALE, gompertz, write_hmd, write_spec

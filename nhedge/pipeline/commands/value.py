@@ -10,7 +10,7 @@ import numpy as np
 
 from nhedge.errors import InputError
 from nhedge.evaluate.results import LifeExpectancy, Provenance
-from nhedge.experience.study import Experience
+from nhedge.experience.results import Experience
 from nhedge.notices import Notice, texts
 from nhedge.pipeline.compute import life_expectancies, provenance
 from nhedge.pipeline.context import working_on

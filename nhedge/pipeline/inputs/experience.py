@@ -1,60 +1,26 @@
 """Each population's experience study: its file read, and its deaths compared with its basis."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from nhedge.data.experience.read import OwnHistory, read_history
 from nhedge.data.experience.records import NO_DURATION, Groups, Lives
 from nhedge.errors import Gathered, InputError, counted
 from nhedge.experience.basis import Basis
-from nhedge.experience.doubts import ERROR_IS_A_FLOOR, doubts
+from nhedge.experience.doubts import doubts
 from nhedge.experience.ratios import Ratio
+from nhedge.experience.results import Experience
 from nhedge.experience.selection import Selection, select_rows
-from nhedge.experience.study import Band, Compared, Experience
-from nhedge.files.contents import Checksum
+from nhedge.experience.study import Compared
 from nhedge.notices import Notice
 from nhedge.pipeline.inputs.expected import ANY_GENERATOR, Expectations
 from nhedge.pipeline.inputs.own_tables import OwnBasis
 from nhedge.pipeline.inputs.past import Past
+from nhedge.pipeline.inputs.studies import Study
 from nhedge.spec import Spec
 from nhedge.spec.experience import ExperienceFile, HistoryFile
 from nhedge.spec.policy_cells import SEX_NAMES
-
-if TYPE_CHECKING:
-    from nhedge.data.experience.read import OwnHistory
-
-
-@dataclass(frozen=True)
-class Study:
-    """What one population's own deaths say of its level."""
-
-    summary: Experience
-    bands: list[Band]
-    file: Checksum
-    notes: list[str]  # how the file was understood, and how many of its rows were left out
-    notices: list[Notice]
-
-    def factor_under(self, generator: str) -> float:
-        """What multiplies the population's `scale` in this generator's scenarios."""
-        return self.summary.factor_by_generator.get(generator, self.summary.factor)
-
-
-def studies(spec: Spec, past: Past, own_bases: Mapping[str, OwnBasis]) -> dict[str, Study]:
-    """By population, for those with `experience`, to be used in valuing."""
-    problems = Gathered()
-    supplied = [name for name, generator in spec.generators.items() if generator.file]
-    for name, population in spec.populations.items():
-        if supplied and population.experience:
-            problems.add(
-                f"{supplied[0]} is a scenario file, whose rates are final, so this study's factor "
-                "would have nothing to multiply. Take the factor and error from nhedge experience, "
-                "put the one in the file and the other in level_risk, and remove this.",
-                *("populations", name, "experience"),
-            )
-    problems.check()
-    return make_studies(spec, past, own_bases)
 
 
 def make_studies(spec: Spec, past: Past, own_bases: Mapping[str, OwnBasis]) -> dict[str, Study]:
@@ -62,8 +28,6 @@ def make_studies(spec: Spec, past: Past, own_bases: Mapping[str, OwnBasis]) -> d
     found, problems = {}, Gathered()
     expectations = Expectations(spec, past, own_bases)
     for sharing in _by_history(spec):
-        from nhedge.data.experience.read import read_history  # pyarrow is slow to import
-
         first, history = next(iter(sharing)), None
         with problems.under("populations", first, "experience"):
             read = read_history(sharing[first])
@@ -78,12 +42,6 @@ def make_studies(spec: Spec, past: Past, own_bases: Mapping[str, OwnBasis]) -> d
     return {name: found[name] for name in spec.populations if name in found}
 
 
-def experience_notices(found: Mapping[str, Study]) -> list[Notice]:
-    """Each study's, under its population's name; and once for them all, that errors are floors."""
-    named = [n.about("population", name) for name, study in found.items() for n in study.notices]
-    return [*named, ERROR_IS_A_FLOOR] if found else []
-
-
 def _by_history(spec: Spec) -> list[dict[str, ExperienceFile]]:
     """The populations' settings, grouped where they read one file in one way."""
     groups: dict[str, dict[str, ExperienceFile]] = {}
@@ -94,7 +52,7 @@ def _by_history(spec: Spec) -> list[dict[str, ExperienceFile]]:
     return list(groups.values())
 
 
-def _check_sexes(history: "OwnHistory", sexes: Mapping[str, str | None]) -> None:
+def _check_sexes(history: OwnHistory, sexes: Mapping[str, str | None]) -> None:
     if history.sex is None and {"male", "female"} <= set(sexes.values()):
         raise InputError(
             f"no column of {history.file.file} is the sex, so men and women would each take every "
@@ -103,7 +61,7 @@ def _check_sexes(history: "OwnHistory", sexes: Mapping[str, str | None]) -> None
 
 
 def _study(
-    name: str, settings: ExperienceFile, history: "OwnHistory", expectations: Expectations
+    name: str, settings: ExperienceFile, history: OwnHistory, expectations: Expectations
 ) -> Study:
     records, notes = _of_sex(history, expectations.past.populations[name].sex)
     chosen = select_rows(records, settings)
@@ -150,7 +108,7 @@ def _study(
     return Study(summary, bands, history.file, [*history.notes, *notes, chosen.note], notices)
 
 
-def _of_sex(history: "OwnHistory", sex: str | None) -> tuple[Lives | Groups, list[str]]:
+def _of_sex(history: OwnHistory, sex: str | None) -> tuple[Lives | Groups, list[str]]:
     """The population's rows, and a note of the others."""
     if sex not in ("male", "female"):
         return history.records, []

@@ -9,12 +9,12 @@ from nhedge.data.curves.interest import Interest
 from nhedge.data.policies.columns import Policies, Setting
 from nhedge.data.policies.lines import from_lines
 from nhedge.errors import Gathered, InputError
-from nhedge.experience.study import Experience
+from nhedge.experience.results import Experience
 from nhedge.files.contents import Checksum
 from nhedge.notices import Notice
-from nhedge.pipeline.inputs.experience import Study, experience_notices, studies
 from nhedge.pipeline.inputs.own_tables import OwnBasis, read_own_bases
 from nhedge.pipeline.inputs.past import Past, read_past
+from nhedge.pipeline.inputs.studies import Study, experience_notices, studies
 from nhedge.pipeline.inputs.tables_and_books import table_notices
 from nhedge.pipeline.inputs.trades import make_trades
 from nhedge.simulate.old_ages import BRIDGE_TO, MEASURED_ERROR, MIN_LAST_AGE, oldest_held

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import jinja2
 
-from nhedge.experience.study import Experience
+from nhedge.experience.results import Experience
 from nhedge.notices import Notice, most_pressing
 from nhedge.report.formatting import percent
 from nhedge.report.sentences.experience import finding, period

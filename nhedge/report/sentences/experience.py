@@ -1,6 +1,6 @@
 """An experience study in words."""
 
-from nhedge.experience.study import Band, Experience
+from nhedge.experience.results import Band, Experience
 from nhedge.report.formatting import percent
 
 BREAKDOWN_WORDS = {

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from nhedge.experience.study import Band, Experience
+from nhedge.experience.results import Band, Experience
 from nhedge.report.formatting import percent
 from nhedge.report.sentences.experience import BREAKDOWN_WORDS, band_name
 from nhedge.report.tables.result_table import ABSENT, Column, Record, ResultTable

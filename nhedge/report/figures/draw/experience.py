@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from nhedge.arrays import Floats
-from nhedge.experience.study import BREAKDOWNS, Band, Experience
+from nhedge.experience.results import BREAKDOWNS, Band, Experience
 from nhedge.report.figures.draw.canvas import (
     COLOURS,
     DASHES,
