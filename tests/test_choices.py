@@ -244,3 +244,17 @@ def test_a_scenario_file_serves_portfolios_but_not_trades(cli, tmp_path):
     assert (books.capital.risk_margin, books.breaking_point.level_risk > 0) == (None, True)
     said = cli("check", spec, "--set", "hedges.trade.evaluate_on=f", status=2).stderr
     assert "f is a scenario file" in said
+
+
+def test_the_answer_says_when_it_rests_on_ceding_lapses(tmp_path):
+    profitable = {"product": "term", "age": 50, "term": 20, "amount": 1e5, "premium": 3000}
+    books = BOOKS | {"life": [profitable | {"lapse": 0.05, "weight": 20_000}]}
+
+    def answer(trade):
+        hedges = {"H": of_both(trade, method="fixed", ratio=1)}
+        settings = COMPANY | CAPITAL | {"portfolios": books, "paths": 20}
+        settings["instruments"] = {trade: TRADES[trade]}
+        return " ".join(answers(run(tmp_path, hedges=hedges, **settings).results)[0].lead)
+
+    assert "taken to share lapses" in answer("quota")
+    assert "taken to share lapses" not in answer("swap")

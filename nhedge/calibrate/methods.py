@@ -146,9 +146,9 @@ def cautions(hedge: Hedge, samples: Sequence[Sample], ratios: Floats) -> list[No
             found.append(
                 Notice(
                     "instruments_alike",
-                    f"{listed(alike)} nearly duplicate the other instruments or each other, so the "
-                    f"split between them is fragile. Judge the mix under another generator, or "
-                    f"drop one.",
+                    f"some of its instruments ({listed(alike)}) nearly duplicate the others or "
+                    "each other, so the split between them is fragile. Judge the mix under another "
+                    "generator, or drop one.",
                 )
             )
     return found

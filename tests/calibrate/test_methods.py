@@ -75,7 +75,7 @@ def test_duplicate_instruments_share_the_ratio_and_draw_a_note(tmp_path):
     hedges = hedge(instrument=["cover", "twin"], method="value_at_risk")
     ratios = run(tmp_path, portfolios=twins, hedges=hedges).results.hedges[0].ratios
     assert ratios == pytest.approx({"cover": half, "twin": half}, rel=0.1)
-    assert "cover, twin nearly duplicate" in found.warnings[0]
+    assert "(cover, twin) nearly duplicate" in found.warnings[0]
     with pytest.raises(InputError, match="same proportion"):
         run(
             tmp_path,

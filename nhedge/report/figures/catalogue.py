@@ -141,10 +141,12 @@ def run_figures(run: Run, views: list[ShownPosition]) -> list[FigureRequest]:
     }
 
     def section(stem: str, arguments: tuple[Any, ...]) -> str:
-        if stem == "grm_mean_adjusted":
-            for hedge in leading:
-                if any(view.result is hedge for view in arguments[0]):
-                    return f"answer {hedge.liability}"
+        """Beside an answer goes its frontier, if it has one, or else its risk metric."""
+        for hedge in leading:
+            if stem == "frontier" and any(shown is hedge for shown in arguments[0]):
+                return f"answer {hedge.liability}"
+            if stem == "grm_mean_adjusted" and any(v.result is hedge for v in arguments[0]):
+                return "prices" if hedge.frontier else f"answer {hedge.liability}"
         return _SECTIONS.get(stem, "figures")
 
     taken: set[str] = set()

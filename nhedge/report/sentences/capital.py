@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from nhedge.errors import counted
 from nhedge.evaluate.results import HedgeResult, Results
 from nhedge.report.formatting import level
-from nhedge.report.sentences.effects import to_go_by
+from nhedge.report.sentences.effects import highest, to_go_by
 from nhedge.report.sentences.words import amount, model, named
 
 
@@ -58,4 +58,4 @@ def capital_sentences(rows: Sequence[HedgeResult], results: Results) -> Iterator
 
 def _worst(figures: dict[str, tuple[float, float]]) -> str:
     """The generator with the highest figure after the hedge, as a share of that before."""
-    return max(figures, key=lambda name: figures[name][0] / (figures[name][1] or 1))
+    return highest(figures, lambda name: figures[name][0] / (figures[name][1] or 1))

@@ -6,7 +6,7 @@ Each sentence is under the generator that is worst for its own measure.
 from collections.abc import Iterator, Sequence
 
 from nhedge.evaluate.results import AsHeld, HedgeResult, Results
-from nhedge.report.sentences.effects import Effect, best_known, to_go_by
+from nhedge.report.sentences.effects import Effect, best_known, highest, to_go_by
 from nhedge.report.sentences.holdings import actions, aim, other_way
 from nhedge.report.sentences.words import (
     amount,
@@ -74,7 +74,7 @@ def capital_as_held(rows: Sequence[HedgeResult], results: Results) -> Iterator[s
     regime = results.provenance.settings.regime
     if not regime or not rows[0].as_held:
         return
-    row = max(rows, key=lambda row: held(row).capital or 0)
+    row = highest(rows, lambda row: held(row).capital or 0)
     books = held(row)
 
     def with_saving(together: float, apart: float | None) -> str:
@@ -113,23 +113,25 @@ def recommendation(rows: Sequence[HedgeResult], results: Results) -> Iterator[st
 
 
 def _change_in_risk(rows: Sequence[HedgeResult], results: Results, subject: str) -> Iterator[str]:
-    worst = riskiest_after(rows, results)
-    row = worst.row
+    """Under the generator that the books' standing was given for; then any that is worse."""
+    first = riskiest_as_held(rows)
+    found = best_known(first, results)
     sentence = (
-        f"Under {worst_model(row.generator, len(rows))}, {subject} takes the standard deviation "
-        f"from {amount(held_deviations(row)[0])} to {amount(worst.after)}"
+        f"Under {model(first.generator)}, {subject} takes the standard deviation from "
+        f"{amount(held_deviations(first)[0])} to {amount(found.after)}"
     )
-    if held(row).portfolios != row.liabilities:
-        sentence += f", and {effect(worst.reduction)} of {named(*row.liabilities)} alone"
+    if held(first).portfolios != first.liabilities:
+        sentence += f", and {effect(found.reduction)} of {named(*first.liabilities)} alone"
     yield f"{sentence}."
-    for other in rows:
-        before, after = held_deviations(other)[0], best_known(other, results).after
-        if other is not row and after > CLEARLY * before:
+    most_left = riskiest_after(rows, results).row
+    raised = [r for r in rows if best_known(r, results).after > CLEARLY * held_deviations(r)[0]]
+    for row in rows:
+        if row is not first and any(row is each for each in (most_left, *raised[:1])):
+            before, after = held_deviations(row)[0], best_known(row, results).after
+            verb = "raises the risk," if after > CLEARLY * before else "leaves more, going"
             yield (
-                f"Under {model(other.generator)} it raises the standard deviation, from "
-                f"{amount(before)} to {amount(after)}."
+                f"Under {model(row.generator)} it {verb} from {amount(before)} to {amount(after)}."
             )
-            break
 
 
 def _price(rows: Sequence[HedgeResult]) -> Iterator[str]:
@@ -143,7 +145,7 @@ def _price(rows: Sequence[HedgeResult]) -> Iterator[str]:
             if row.capital and row.capital.risk_margin is not None and not unpriced
         }
         if released:
-            generator = min(released, key=released.__getitem__)
+            generator = highest(released, lambda name: -released[name])
             least, gain = released[generator], released[generator] - hedge.cost
             sentence += (
                 f". Under {model(generator)} they {'lower' if least >= 0 else 'raise'} the risk "

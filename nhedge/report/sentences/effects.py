@@ -1,9 +1,13 @@
 """The figures that the answer goes by: those nearest to what the insurer would really have."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from nhedge.evaluate.results import HedgeResult, Results, RiskSplit, StaticHedge
 from nhedge.report.sentences.words import joined, unhedged
+
+Choice = TypeVar("Choice")
 
 SYSTEMATIC = ("trend", "level", "improvement", "interest")  # the risks that more lives do not cure
 
@@ -89,3 +93,8 @@ def best_known(row: HedgeResult, results: Results) -> Effect:
 def least_removed(effects: list[Effect]) -> Effect:
     """Under the generator that the hedge does worst under."""
     return min(effects, key=lambda each: each.reduction or 0)
+
+
+def highest(choices: Iterable[Choice], figure: Callable[[Choice], float]) -> Choice:
+    """The one with the highest figure. Where only rounding tells them apart, the first."""
+    return max(choices, key=lambda choice: float(f"{figure(choice):.9g}"))

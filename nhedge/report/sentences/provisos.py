@@ -20,7 +20,7 @@ from nhedge.report.sentences.words import (
     unhedged,
 )
 
-OF_THAT_ORDER = 1 / 3  # of the standard deviation that is left
+OF_THAT_ORDER = 1 / 3  # of the figure that another is set beside
 # The notices about a hedge that have sentences of their own in the answer.
 SPOKEN_OF = ("shared_risk", "schedule_knows_too_much", "interest_turns_ratio")
 
@@ -45,6 +45,7 @@ def provisos(rows: Sequence[HedgeResult], results: Results) -> Iterator[str]:
     yield from _breaking_point(
         rows, () if "shared_risk" in codes else systematic_risks(hedge, results)
     )
+    yield from _ceded_lapses(hedge)
     yield from _lapses(rows, results)
     yield from _size(hedge, results)
     if [hedge.generator] == hedge.calibrated_on and len(rows) == 1:
@@ -103,6 +104,20 @@ def _breaking_point(rows: Sequence[HedgeResult], allowed_for: Sequence[str]) -> 
         yield (
             f"Separate errors {', or '.join(errors)}{',' * (len(errors) > 1)} {verb} halve the "
             f"variance that {what} removes."
+        )
+
+
+def _ceded_lapses(hedge: HedgeResult) -> Iterator[str]:
+    """Many real treaties take deaths alone."""
+    after = hedge.capital
+    if not (hedge.trades and after and (before := after.unhedged)):
+        return
+    lapse_before, lapse_after = before.lapse or 0, after.lapse or 0
+    if lapse_before - lapse_after > OF_THAT_ORDER * abs(before.total - after.total):
+        yield (
+            "The treaties are taken to share lapses too, even a mass lapse. That takes the lapse "
+            f"charge from {amount(lapse_before)} to {amount(lapse_after)}, and a treaty on deaths "
+            "alone would not."
         )
 
 

@@ -53,6 +53,8 @@ def _balance(hedge: HedgeResult) -> str:
     is_insurance = min(hedge.ratios.values()) >= 0 and not hedge.trades
     what = "insurance" if is_insurance else "of what it holds"
     change = f"{share(multiple - 1)} {'less' if multiple < 1 else 'more'} {what}"
+    if tilt == Tilt.UNDER and hedge.trades and hedge.method != "fixed":
+        return "hedges as far as its limits or its prices allow"
     return f"{tilt} (the variance would be least with {change})"
 
 

@@ -6,7 +6,9 @@ from nhedge.report.tables.result_table import ABSENT, Column, Record, ResultTabl
 from nhedge.report.tables.units import AMOUNT, GENERATOR, NUMBER, TEXT, WHOLE_NUMBER, ColumnUnit
 
 _NAMES = (Column("name", "Hedge", TEXT), Column("generator", "Generator", GENERATOR))
-_RATE = ColumnUnit(lambda value, *_: f"{rounded(100 * value, 3)}%", is_share=True, if_none="none")
+_RATE = ColumnUnit(
+    lambda value, *_: f"{rounded(100 * value, 3)}%", is_share=True, if_none="no limit"
+)
 
 LEFT_OUT = "The risk margin is the life module's alone, with no counterparty or operational charge."
 
