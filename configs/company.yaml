@@ -1,5 +1,6 @@
 # The `insurer` example's books, and what to do about them. Where do we stand, what can we trade,
 # and is it worth its price? The prices are made up, like everything but the US history.
+# docs/company.md goes from here to a decision.
 name: A company's choices
 seed: 2024
 paths: 20000

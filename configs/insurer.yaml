@@ -1,6 +1,7 @@
 # An insurer's own books on its own basis: about 100,000 annuitants and 500,000 insured lives, as
 # model points. Try `nhedge check` to see how the files are read, `nhedge experience` to compare the
 # tables with its own deaths, and `nhedge value` to reconcile.
+# docs/own-book.md goes through it. The annuitants' history is of one small block of 2,900 policies.
 # Everything but the US history is made up. The tables follow Makeham's law: the force of mortality
 # is a multiple of 0.0003 + 0.000012 x 1.108^age, and 60% and 80% of that in two select years.
 name: An insurer's books

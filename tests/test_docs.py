@@ -1,14 +1,17 @@
-"""Every example in the manual runs, and its references are complete."""
+"""Every example in the manual runs, and its references are complete.
 
-import os
+The examples run here with few paths. docs/pictures/redraw.py runs them in full, and checks the
+output that the manual quotes.
+"""
+
 import re
+import shlex
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 import typer
+import yaml
 
 import nhedge
 from nhedge.cli.app import app
@@ -16,19 +19,28 @@ from nhedge.spec.schema import json_schema
 from tests.support import CONFIGS, ROOT
 
 PAGES = {path: path.read_text(encoding="utf-8") for path in sorted(ROOT.glob("docs/*.md"))}
+WITH_README = PAGES | {ROOT / "README.md": (ROOT / "README.md").read_text(encoding="utf-8")}
 REFERENCE = ("spec", "portfolios", "formats", "experience")
+EXCERPT = "# From "  # starts a block that is part of a shipped spec, and is followed by its name
+
+# Figures have tests of their own.
+QUICKER = {
+    **dict.fromkeys(["run", "sweep", "fit", "backtest"], ("--paths", "100", "--no-plots")),
+    "experience": ("--no-plots",),
+}
 
 
-def examples(language):
+def examples(language, excerpts=False):
     found = {
         f"{path.stem}-{i}": code
         for path, text in PAGES.items()
         for i, code in enumerate(re.findall(f"```{language}\n(.*?)```", text, re.DOTALL))
+        if code.startswith(EXCERPT) == excerpts
     }
     return pytest.mark.parametrize("code", found.values(), ids=found)
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
 def checkout(tmp_path, monkeypatch):
     shutil.copytree(CONFIGS, tmp_path / "configs")
     monkeypatch.chdir(tmp_path)
@@ -36,27 +48,39 @@ def checkout(tmp_path, monkeypatch):
 
 
 @examples("yaml")
-def test_specs(code):
+def test_specs(code, checkout):
     Path("configs/example.yaml").write_text(code)
     assert (
         nhedge.run("configs/example.yaml", ["paths=500"]).results.hedges[0].variance_reduction > 0.9
     )
 
 
+def cut_down(whole, part):
+    """`whole`, with only the keys that `part` has, at every depth."""
+    if isinstance(whole, dict) and isinstance(part, dict):
+        return {key: cut_down(whole[key], part[key]) for key in whole if key in part}
+    return whole
+
+
+@examples("yaml", excerpts=True)
+def test_an_excerpt_says_what_its_spec_says(code):
+    shipped = CONFIGS / code.splitlines()[0].removeprefix(EXCERPT)
+    excerpt = yaml.safe_load(code)
+    assert excerpt == cut_down(yaml.safe_load(shipped.read_text(encoding="utf-8")), excerpt)
+
+
 @examples("python")
-def test_python(code, capsys):
+def test_python(code, checkout, capsys):
     exec(code, {})
     assert capsys.readouterr().out
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell")
 @examples("sh")
-def test_shell(code):
-    # Figures have tests of their own.
-    few = '[ "$1" = run ] || [ "$1" = sweep ] && set -- "$@" --paths 1000 --no-plots'
-    script = f'nhedge() {{ {few}; "{sys.executable}" -m nhedge "$@"; }}\n{code}'
-    done = subprocess.run(["sh", "-ec", script], capture_output=True, text=True, check=False)
-    assert (done.returncode, "Error" in done.stderr) == (0, False), done.stderr
+def test_commands(code, checkout, cli):
+    for line in code.splitlines():
+        program, command, *arguments = shlex.split(line.partition(" > ")[0])
+        assert program == "nhedge"
+        cli(command, *arguments, *QUICKER.get(command, ()))
 
 
 def test_every_key_and_option_is_documented():
@@ -71,11 +95,19 @@ def test_every_key_and_option_is_documented():
 
 
 def test_links_lead_somewhere():
-    pages = PAGES | {ROOT / "README.md": (ROOT / "README.md").read_text(encoding="utf-8")}
-    for path, text in pages.items():
+    for path, text in WITH_README.items():
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
             linked = (path.parent / target if target else path).read_text(encoding="utf-8")
             headings = re.findall("^#+ (.*)", linked.lower(), re.MULTILINE)
             assert not anchor or anchor in [
                 re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings
             ]
+
+
+def test_every_picture_is_shown_and_has_alternative_text():
+    described = {
+        path.parent / source
+        for path, text in WITH_README.items()
+        for source in re.findall(r'<img src="([^"]+)"[^>]* alt="[^"]+">', text)
+    }
+    assert described == set(ROOT.glob("docs/pictures/*.png"))
