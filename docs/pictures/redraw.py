@@ -41,7 +41,7 @@ FIGURES = {  # each picture's output folder and figure
     "sweep": ("sweep", "sweep"),
 }
 FIGURE_WIDTH = 800  # in pixels: about twice the width at which the pages show them
-REPORT_WINDOW = {"width": 1080, "height": 780}
+REPORT_WINDOW = {"width": 1080, "height": 813}
 
 
 def run(folder: str) -> str:
