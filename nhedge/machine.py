@@ -11,6 +11,7 @@ from pathlib import Path, PurePosixPath
 
 MEGABYTE = 2**20
 SMALL = 32 * MEGABYTE  # a need that is not worth the time that measuring takes
+THREAD_ADDRESSES = 112 * MEGABYTE  # a thread's stack, and its buffers in malloc and in BLAS
 OWN_CGROUPS, CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
@@ -20,6 +21,7 @@ class Room:
 
     free: int  # bytes
     limit: str  # what sets it, as the subject of a sentence
+    for_each_thread: int = 0  # bytes that a thread sets aside unused, if this limit counts them
 
     def shortage(self, need: int) -> str:
         """Completes "these need ..."."""
@@ -71,7 +73,7 @@ def _resource_limits() -> Iterator[Room]:
             (resource.RLIMIT_DATA, used.data, "ulimit -d"),
         ):
             if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-                yield Room(limit - taken, name)
+                yield Room(limit - taken, name, THREAD_ADDRESSES)
 
 
 def _cgroups(controller: str) -> Iterator[tuple[int, Path]]:

@@ -1,17 +1,21 @@
 """Refusing work that cannot fit in memory, before it starts.
 
 The estimates err low, so as not to refuse what would fit. The exception is a rebalanced hedge,
-whose last periods are counted though they may be merged.
+whose last periods are counted though they may be merged. A number of paths that is offered instead
+errs the other way, so that it does fit.
 """
 
 from nhedge.calibrate.schedule import make_schedule
 from nhedge.errors import InputError
-from nhedge.machine import MEGABYTE, SMALL, Memory
+from nhedge.machine import MEGABYTE, SMALL, Memory, Room
+from nhedge.parallel import granted_cpus
 from nhedge.pipeline.inputs import Inputs
 from nhedge.pipeline.jobs import Purpose, plan_jobs
 from nhedge.spec.sections import MIN_PATHS
 
 BASE = 150 * MEGABYTE  # Python, the libraries and the blocks in hand
+LATER = 300 * MEGABYTE  # at most, for what is still to be loaded: Numba, and the drawing of figures
+WORKING_ARRAYS = 4  # by path, while a hedge is calibrated and evaluated; and a copy of its rows
 
 
 def check_paths(inputs: Inputs, memory: Memory) -> None:
@@ -21,14 +25,21 @@ def check_paths(inputs: Inputs, memory: Memory) -> None:
         return
     base, room = max(0, BASE - memory.held), memory.room
     if base + paths * each > room.free:
-        most = max(0, room.free - base) // each
-        most -= most % 10 ** max(0, len(str(most)) - 2)
+        most = _surely_fitting(inputs, room)
         fewer = f"Lower paths to {most:,}" if most >= MIN_PATHS else "Lower paths"
         raise InputError(
             f"{paths:,} paths need {room.shortage(base + paths * each)}. {fewer}, use fewer "
             "portfolios or generators, or allow more memory.",
             key=("paths",),
         )
+
+
+def _surely_fitting(inputs: Inputs, room: Room) -> int:
+    """A number of paths, to two significant figures."""
+    arrays = arrays_kept(inputs) + WORKING_ARRAYS + len(inputs.instruments)
+    free = room.free - LATER - room.for_each_thread * granted_cpus()
+    most = max(0, free) // (8 * arrays)
+    return most - most % 10 ** max(0, len(str(most)) - 2)
 
 
 def arrays_kept(inputs: Inputs) -> int:

@@ -1,5 +1,6 @@
 import gzip
 import json
+import os
 import re
 import subprocess
 import sys
@@ -37,7 +38,23 @@ def test_too_many_paths_are_refused_at_once_with_a_number_that_fits(
     cli(*run, 1234)
     monkeypatch.setattr("nhedge.pipeline.commands.run.Generators", None)
     said = cli(*run, 1235, status=2).stderr
-    assert re.search("paths: 1,235 paths need .* the test leaves .* Lower paths to 1,200,", said)
+    assert re.search("paths: 1,235 paths need .* the test leaves .* Lower paths, use", said)
+    leave(memory.LATER + 1234 * 8 * (2 + 2 + memory.WORKING_ARRAYS))
+    assert "Lower paths to 1,200," in cli(*run, 10**8, status=2).stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
+def test_the_number_that_is_offered_fits_under_ulimit(tmp_path):
+    def run(paths):
+        script = f"ulimit -v 950000; exec $0 -m nhedge run $1 --no-plots --paths {paths}"
+        command = ["sh", "-c", script, sys.executable, spec]
+        two_cpus = os.environ | {"SLURM_CPUS_PER_TASK": "2"}
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, env=two_cpus)
+
+    short = [{"product": "term", "age": 70, "term": 2, "amount": 1}]
+    spec = write_spec(tmp_path, portfolios={"annuities": short, "cover": short})
+    offered = re.search(r"Lower paths to ([\d,]+),", run(10**8).stderr)[1].replace(",", "")
+    assert run(offered).returncode == 0
 
 
 def test_a_sweep_goes_on_past_a_point_that_cannot_fit(cli, tmp_path, leave):
