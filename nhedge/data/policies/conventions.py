@@ -1,7 +1,7 @@
 """What one cell cannot show alone: whether 01/02 has its day first, and whether 1,234 is 1234.
 
 A cell that can be read only one way, such as 25/03/1960 or 12,5, is a witness to the file's
-convention. A spoiled cell can be a false witness, so one alone never decides between two readings.
+convention. A spoiled cell can be a false witness, so one alone decides only in a short file.
 """
 
 from collections import Counter
@@ -15,6 +15,7 @@ from nhedge.arrays import Bools, Floats
 from nhedge.data.policies.number_columns import NumberColumn
 from nhedge.errors import InputError, quoted
 from nhedge.files.columns import Numbers, read_numbers, refuse_rows
+from nhedge.files.dates import ORDERS
 from nhedge.files.table import Table
 
 FEW_IN_DOUBT = 10  # cells; among more, a sound column would have more than one witness
@@ -44,19 +45,16 @@ class TwoReadings:
 
 
 def enough_witnesses(witnesses: int, in_doubt: int, customary: bool) -> bool:
-    """Two are enough. One will do in a short file, but only for the more customary reading.
-
-    So no change to a single cell can turn one accepted reading into the other.
-    """
+    """Two are enough. One will do in a short file, but only for a customary reading."""
     return witnesses > 1 or (witnesses == 1 and customary and in_doubt <= FEW_IN_DOUBT)
 
 
-def _shown(counts: Counter[str], in_doubt: Bools, customary: str | None) -> str | None:
+def _shown(counts: Counter[str], in_doubt: Bools, customary: Collection[str] = ()) -> str | None:
     """The convention that all the witnesses agree on, if there are enough of them."""
     if len(counts) != 1:
         return None
     ((convention, count),) = counts.items()
-    enough = enough_witnesses(count, int(in_doubt.sum()), convention == customary)
+    enough = enough_witnesses(count, int(in_doubt.sum()), convention in customary)
     return convention if enough else None
 
 
@@ -77,7 +75,7 @@ def date_order(table: Table, column: int, dates: Mapping[int, TwoReadings]) -> s
     if not in_doubt.any():
         return next(iter(counts), "dmy")
     in_file = sum((each.counts() for each in dates.values()), Counter[str]())
-    if order := _shown(counts, in_doubt, None) or _shown(in_file, in_doubt, "dmy"):
+    if order := _shown(counts, in_doubt) or _shown(in_file, in_doubt, ORDERS):
         return order
     row = int(np.argmax(in_doubt))
     raise InputError(
@@ -118,10 +116,10 @@ def numbers_by_column(
         counts, in_doubt = own.counts(), own.in_doubt()
         if len(counts) > 1 or not in_doubt.any():
             return None
-        if mark := _shown(counts, in_doubt, None):
+        if mark := _shown(counts, in_doubt):
             return mark
         in_file = sum((both_ways(each).counts() for each in columns), Counter[str]())
-        if mark := _shown(in_file, in_doubt, "," if table.separator == ";" else "."):
+        if mark := _shown(in_file, in_doubt, ["," if table.separator == ";" else "."]):
             return mark
         if "," not in in_file:
             # With no witness to go by, this refuses them unless the English reading is safe.

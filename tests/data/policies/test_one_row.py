@@ -78,7 +78,6 @@ def test_a_spoiled_cell_moves_no_other_row(tmp_path, name):
 @pytest.mark.parametrize(
     ("headings", "rows", "odd", "field", "sound", "message"),
     [
-        ("Age|DOB", "64|01/02/1960\n64|25/03/1960", "64|03/25/1960", "born", 64.9, "date_order"),
         ("Age|Rating", "65|1.125\n65|1.5", "65|1,5", "rating", 1.125, "Only row 3 shows"),
         ("Age|Rating|Lives", "65|1.125|1\n65|1|2", "65|1|2,5", "rating", 1.125, "decimal"),
         ("Age|Age 2|Spouse %", "65|60|0.5\n65|60|1", "65|60|50", "reversion", 0.5, "is unlike"),
@@ -109,6 +108,7 @@ def test_witnesses_to_the_order_of_dates(tmp_path):
         january_2
     )
     assert age(in_doubt, "25/03/1960,") == pytest.approx(february_1)
+    assert age(in_doubt, "03/25/1960,") == pytest.approx(january_2)
     with pytest.raises(InputError, match="Only row 13 shows which") as caught:
         age(*[in_doubt] * 11, "25/03/1960,")
     assert age(in_doubt, **advice(caught.value, "date_order")) == pytest.approx(january_2)
