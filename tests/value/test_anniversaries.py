@@ -117,3 +117,19 @@ def test_the_reported_yearly_premiums(cli, faults):
 def test_the_reported_mass_lapse(faults):
     results = nhedge.run(faults / "0.2" / "zero_lapse.yaml").results
     assert results.hedges[0].capital.lapse == pytest.approx(3067, rel=0.003)
+
+
+@pytest.mark.parametrize("in_a_file", [False, True])
+@pytest.mark.parametrize(("issued", "to_go"), [("2020-03-01", 1 / 31), ("2020-03-31", 0)])
+def test_monthly_payments_follow_the_calendar(tmp_path, in_a_file, issued, to_go):
+    """From 1 March to 31 December is over ten twelfths of a year, but not ten months."""
+    line = {"product": "annuity", "age": 65, "amount": 12, "frequency": 12, "issue_date": issued}
+    (tmp_path / "b.csv").write_text("\n".join(",".join(map(str, r)) for r in (line, line.values())))
+
+    def value(book):
+        settings = sult(tmp_path) | {"valuation_date": "2024-12-31", "hedges": {}, "paths": 20}
+        return run(tmp_path, portfolios={"b": book}, **settings).results.portfolios[0].best_estimate
+
+    first_due_today = value([line | {"issue_date": None}])
+    found = value({"file": "b.csv"} if in_a_file else [line])
+    assert found == pytest.approx(first_due_today - to_go, abs=1e-3)

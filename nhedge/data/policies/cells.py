@@ -1,14 +1,15 @@
 """A policy file's cells as numbers, each column as its field is declared."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from nhedge.arrays import Bools, Floats
+from nhedge.arrays import Bools, Floats, Ints
 from nhedge.data.policies.advice import MOST_SHOWN, codes_key, columns_key
 from nhedge.data.policies.codes import NOT_GIVEN, Vocabulary, decode
 from nhedge.data.policies.columns import NO_VALUATION_DATE, Setting
@@ -21,7 +22,7 @@ from nhedge.data.policies.conventions import (
 from nhedge.data.policies.faults import Faults
 from nhedge.errors import InputError, listed, quoted, suggest
 from nhedge.files.columns import Numbers, distinct, matching
-from nhedge.files.dates import ORDERS, readings
+from nhedge.files.dates import readings
 from nhedge.files.numbers import numeral
 from nhedge.files.table import Table
 from nhedge.files.wording import says_percent
@@ -58,6 +59,26 @@ def read_cells(
     for name, (rows, meanings) in coded.items():
         values[name] = np.where(rows, meanings, values[name])
     return values
+
+
+@dataclass(frozen=True)
+class _Days:
+    """A column of dates."""
+
+    readings: list[dict[str, date]]  # of each different text, by the orders that it fits
+    which: Ints  # by row
+
+    def measured(self, measure: Callable[[date], float], order: str) -> Floats:
+        """By row, with NaN where a cell is no date in this order."""
+        found = [measure(own[order]) if order in own else np.nan for own in self.readings]
+        return np.array(found)[self.which]
+
+    def both_ways(self, measure: Callable[[date], float]) -> TwoReadings:
+        """With the day first, and with the month first."""
+        day_first = self.measured(measure, "dmy")
+        alike = all(own.get("dmy") == own.get("mdy") for own in self.readings)
+        month_first = day_first if alike else self.measured(measure, "mdy")
+        return TwoReadings({"dmy": day_first, "mdy": month_first})
 
 
 @dataclass(frozen=True)
@@ -221,12 +242,18 @@ class _Reader:
     def dates(self) -> dict[str, Floats]:
         """Read together, so that one column can show another's order of day and month."""
         kinds = {name: kind for name in self.found if isinstance(kind := CELLS[name], Day)}
-        both_ways = {self.found[name]: self._both_ways(name, kind) for name, kind in kinds.items()}
+        days = {name: self._days(name) for name in kinds}
+        both_ways = {
+            self.found[name]: days[name].both_ways(partial(self.setting.years, kind))
+            for name, kind in kinds.items()
+        }
         values = {}
-        for name in kinds:
+        for name, kind in kinds.items():
             column = self.found[name]
             order = self.portfolio.date_order or date_order(self.table, column, both_ways)
             values[name] = years = both_ways[column].values[order]
+            if kind.gives == "duration":
+                values[f"{name}_months"] = days[name].measured(self.setting.months_since, order)
             if (unread := np.isnan(years) & self.table.filled(column)).any():
                 unread &= ~matching(self.table.columns[column], lambda t: t.lower() in NOT_GIVEN)
                 complaint = (
@@ -237,20 +264,9 @@ class _Reader:
                 self._blame(years < 0, name, "is after the valuation date. Correct it.")
         return values
 
-    def _both_ways(self, name: str, kind: Day) -> TwoReadings:
-        """A column of dates as years, with the day first and with the month first."""
+    def _days(self, name: str) -> _Days:
         if (today := self.setting.valuation_date) is None:
             raise InputError(NO_VALUATION_DATE)
         latest = date(today.year + _YEARS_AHEAD.get(name, 0), 12, 31)
         texts, which = distinct(self.table.columns[self.found[name]])
-        days = [readings(text, latest, self.table.epoch) for text in texts]
-        years = {
-            day: self.setting.years(kind, day) for day in {d for f in days for d in f.values()}
-        }
-        day_first, month_first = (
-            np.array([years[own[order]] if order in own else np.nan for own in days])
-            for order in ORDERS
-        )
-        by_row = day_first[which]
-        alike = np.array_equal(day_first, month_first, equal_nan=True)
-        return TwoReadings({"dmy": by_row, "mdy": by_row if alike else month_first[which]})
+        return _Days([readings(text, latest, self.table.epoch) for text in texts], which)

@@ -1,5 +1,6 @@
 """A portfolio's policies as columns, whether typed as lines or read from a file."""
 
+from calendar import monthrange
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -12,7 +13,7 @@ from nhedge.arrays import Bools, Floats, Ints, integers, is_constant, or_else
 from nhedge.data.policies.faults import Faults
 from nhedge.errors import InputError
 from nhedge.files.contents import Checksum
-from nhedge.files.dates import age_on
+from nhedge.files.dates import MONTHS_IN_YEAR, age_on
 from nhedge.notices import Notice
 from nhedge.spec.policy_cells import POPULATIONS, Choice, Day
 from nhedge.spec.policy_fields import CELLS, FIELDS, Terms
@@ -39,6 +40,24 @@ def years_between(earlier: date, later: date) -> float:
     return whole + (later.toordinal() - last) / (following - last)
 
 
+def months_between(earlier: date, later: date) -> float:
+    """Whole months by the calendar, and the rest as a share of its month.
+
+    What is due on a day that a month lacks, such as the 31st, falls on its last day.
+    """
+
+    def due(months: int) -> int:
+        year, month = divmod(
+            MONTHS_IN_YEAR * earlier.year + earlier.month - 1 + months, MONTHS_IN_YEAR
+        )
+        day = min(earlier.day, monthrange(year, month + 1)[1])
+        return date(year, month + 1, day).toordinal()
+
+    whole = MONTHS_IN_YEAR * (later.year - earlier.year) + later.month - earlier.month
+    whole -= due(whole) > later.toordinal()
+    return whole + (later.toordinal() - due(whole)) / (due(whole + 1) - due(whole))
+
+
 @dataclass(frozen=True)
 class Setting:
     """What the rest of the spec says about how to read policies."""
@@ -57,6 +76,11 @@ class Setting:
             return years_between(day, today)
         return age_on(today, day, self.age_basis == "nearest_birthday")
 
+    def months_since(self, day: date) -> float:
+        """To the valuation date, by the calendar."""
+        assert self.valuation_date  # or else `years` has refused the date
+        return months_between(day, self.valuation_date)
+
     def choice(self, field: str) -> Choice:
         """The words that a field may hold, which for a population are the spec's names."""
         cells = CELLS[field]
@@ -67,8 +91,8 @@ class Setting:
         """Each field that is given, as a number.
 
         A word becomes its number in Choice. A date becomes years, in its own field and in the one
-        that it stands for. A list by policy year becomes 1, with its number among the `patterns`
-        in a field such as lapse_pattern.
+        that it stands for; an issue date is also in issue_date_months. A list by policy year
+        becomes 1, with its number among the `patterns` in a field such as lapse_pattern.
         """
         found = {}
         for name, kind in CELLS.items():
@@ -79,6 +103,8 @@ class Setting:
                 continue
             if isinstance(kind, Day):
                 found[name] = found[kind.gives] = self.years(kind, value)
+                if kind.gives == "duration":
+                    found[f"{name}_months"] = self.months_since(value)
             elif isinstance(kind, Choice):
                 found[name] = self.choice(name).number(value)
             elif FIELDS[name].by_policy_year and isinstance(value, tuple):

@@ -96,7 +96,7 @@ def _fill_in_defaults(
         encoded = {product: {"weight": 1} | own for product, own in encoded.items()}
     read = {name: column for name, column in columns.items() if given(column)}
     for name in dict.fromkeys(name for own in encoded.values() for name in own):
-        field = name.removesuffix("_pattern")
+        field = name.removesuffix("_pattern").removesuffix("_months")
         by_product = np.array(
             [own.get(name) if p in FIELDS[field].products else None for p, own in encoded.items()],
             dtype=float,

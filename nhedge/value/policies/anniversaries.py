@@ -83,7 +83,7 @@ def _between_payments(policies: Policies, part: Floats, frequency: Floats) -> tu
     months, and one due on the first of a month is not taken as paid on the day before.
     """
     by_months = (frequency > 1) & (part > 0)
-    by_calendar = policies["months_in_force"] / MONTHS_IN_YEAR % 1
+    by_calendar = policies["issue_date_months"] / MONTHS_IN_YEAR % 1
     periods = frequency * np.where(by_months, or_else(by_calendar, part), part)
     periods = np.round(periods, PLACES - 3)  # as a duration in months may have been rounded
     return (np.ceil(periods) - periods) / frequency, (periods % 1) / frequency
