@@ -6,7 +6,7 @@ import pytest
 from nhedge.errors import InputError
 from nhedge.spec.policy_fields import FIELDS
 from nhedge.spec.products import PRODUCTS, Product
-from tests.support import gompertz, run, write_hmd
+from tests.support import gompertz, prepare, run, write_hmd
 
 RATE = 0.04
 V, D = 1 / (1 + RATE), RATE / (1 + RATE)
@@ -144,3 +144,11 @@ def test_a_reversionary_annuitys_premiums_stop_when_its_first_life_dies(values):
         policy("annuity", term=10),
     )
     assert free - paying == pytest.approx(while_first_lives, rel=1e-12)
+
+
+def test_the_policy_that_the_architecture_traces(tmp_path):
+    line = {"product": "term", "age": 60.25, "term": 2, "amount": 1000, "lapse": 0.1}
+    inputs, _ = prepare(tmp_path, interest=0, portfolios={"cover": [line]}, hedges={})
+    weights = inputs.books["cover"].weights
+    assert weights.lives.age.tolist() == [60, 61]
+    assert weights.single[:, 0, :4].ravel() == pytest.approx([750, -75, -675, 0, 250, -25, -225, 0])
