@@ -148,7 +148,9 @@ def test_a_reversionary_annuitys_premiums_stop_when_its_first_life_dies(values):
 
 def test_the_policy_that_the_architecture_traces(tmp_path):
     line = {"product": "term", "age": 60.25, "term": 2, "amount": 1000, "lapse": 0.1}
-    inputs, _ = prepare(tmp_path, interest=0, portfolios={"cover": [line]}, hedges={})
+    inputs, _ = prepare(
+        tmp_path, interest=0, age_basis="exact", portfolios={"cover": [line]}, hedges={}
+    )
     weights = inputs.books["cover"].weights
     assert weights.lives.age.tolist() == [60, 61]
     assert weights.single[:, 0, :4].ravel() == pytest.approx([750, -75, -675, 0, 250, -25, -225, 0])
