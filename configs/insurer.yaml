@@ -30,12 +30,12 @@ populations:                 # a table sets the level, and the source's history 
     table: {file: insurer_assured_women.csv, year: 2020, select_by: attained_age}
   male_annuitants:
     <<: *men
-    table: {file: insurer_annuitants.csv, year: 2020, columns: {q: Male}}
+    table: {file: insurer_annuitants.csv, year: 2020}
     experience: &history {file: insurer_annuity_history.csv, start: 2010-01-01, end: 2019-12-31, prior: 15%}
     group: annuitants
   female_annuitants:
     <<: *women
-    table: {file: insurer_annuitants.csv, year: 2020, columns: {q: Female}}
+    table: {file: insurer_annuitants.csv, year: 2020}
     experience: *history
     group: annuitants
 
