@@ -1,40 +1,35 @@
-"""nhedge beside an earlier release and the pystmomo pipeline, as Markdown tables.
+"""The examples' timings beside the pystmomo pipeline, and those of long runs, as Markdown tables.
 
-    python benchmarks/speed.py EARLIER
-
-EARLIER is a checkout of that release, installed in its own .venv with the benchmark extra.
+python benchmarks/speed.py
 """
 
 import sys
-from pathlib import Path
 
 from timing import LAPTOP, NHEDGE, ROOT, best, row, table
 
 ONE_HEDGE = "hedges={VM: {liability: annuities, instrument: whole_life}}"
 HULL_WHITE = "interest={rate: 4%, volatility: 1%, mean_reversion: 0.05}"
-# The earlier release's spec, its options, and how often it is run.
+# An example, its options, and how often it is run.
 WORK = {
-    "Illustration 2, numbers": ("illustration2", ["--no-plots"], 9),
-    "Illustration 2, with the report": ("illustration2", [], 7),
-    "`insurer`, numbers, 100,000 paths": ("insurer", ["--no-plots", "--paths", "100000"], 3),
-    "`decision`, with the report": ("decision", [], 3),
-    "`model_risk`, with the report": ("model_risk", [], 3),
+    "Illustration 2, numbers": ("illustration2", ["--no-plots"], 7),
+    "Illustration 2, with the report": ("illustration2", [], 3),
+    "`insurer`, with the report": ("insurer", [], 3),
+    "`insurer`, numbers, 100,000 paths": ("insurer", ["--no-plots", "--paths", "100000"], 2),
+    "`company`, with the report": ("company", [], 2),
+    "`decision`, with the report": ("decision", [], 2),
+    "`model_risk`, with the report": ("model_risk", [], 2),
 }
 
 
-def beside_earlier(earlier):
-    python = earlier / ".venv/bin/python"
-    table("Work", "AVX-512", "Now", "Earlier", "Times faster")
-    for environment in (LAPTOP, None):
-        machine = "no" if environment else "yes"
-        for work, (spec, options, repeats) in WORK.items():
-            arguments = ["run", earlier / f"configs/{spec}.yaml", *options]
-            commands = {"now": [*NHEDGE, *arguments], "then": [python, "-m", "nhedge", *arguments]}
-            if work == "Illustration 2, numbers":
-                peer = best({"": [python, ROOT / "benchmarks/peer.py"]}, 2, environment)[""]
-                row("The peer", machine, peer, "", "")
-            now, then = best(commands, repeats, environment).values()
-            row(work, machine, now, then, f"{then.seconds / now.seconds:.2f}")
+def examples():
+    def on_each_machine(command, repeats):
+        return [best({"": command}, repeats, environment)[""] for environment in (None, LAPTOP)]
+
+    table("Work", "With AVX-512", "Without")
+    row("The peer", *on_each_machine([sys.executable, ROOT / "benchmarks/peer.py"], 2))
+    for work, (spec, options, repeats) in WORK.items():
+        command = [*NHEDGE, "run", ROOT / f"configs/{spec}.yaml", *options]
+        row(work, *on_each_machine(command, repeats))
 
 
 def one_hedge(paths, *settings):
@@ -52,7 +47,7 @@ def long_runs():
         "Lee-Carter, stochastic interest": [HULL_WHITE],
     }
     commands = {name: one_hedge(1_000_000, *own) for name, own in settings.items()}
-    costs = best(commands, 5, LAPTOP)
+    costs = best(commands, 3, LAPTOP)
     costs |= best({"Lee-Carter, 10 million paths": one_hedge(10_000_000)}, 1, LAPTOP)
     table("A million paths, without AVX-512", "Cost", "Times Lee-Carter's")
     for name, cost in costs.items():
@@ -60,5 +55,5 @@ def long_runs():
 
 
 if __name__ == "__main__":
-    beside_earlier(Path(sys.argv[1]).resolve())
+    examples()
     long_runs()
