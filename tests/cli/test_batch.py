@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from types import SimpleNamespace
@@ -119,7 +120,8 @@ def test_a_stopped_run_loses_nothing(cli, tmp_path, name):
     cli("run", spec, "--no-plots")
     before = (OUT / "results.json").read_bytes()
     command = [sys.executable, "-m", "nhedge", "run", spec, "--paths", "2e7"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as child:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as child:
         assert "cached" in child.stderr.readline()
         child.send_signal(getattr(signal, name))
         assert "Traceback" not in child.stderr.read()

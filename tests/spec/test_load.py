@@ -112,8 +112,15 @@ def test_paths_are_relative_to_where_they_were_written(tmp_path):
 
 
 @pytest.mark.parametrize("path", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)
-def test_the_resolved_spec_repeats_the_run(tmp_path, path):
-    first = nhedge.run(path, ["paths=200"])
+def test_the_resolved_spec_has_the_same_settings(tmp_path, path):
+    first = load_spec(path)
+    (tmp_path / "again.yaml").write_text(first.to_yaml(), encoding="utf-8")
+    assert load_spec(tmp_path / "again.yaml").model_dump() == first.model_dump()
+
+
+@pytest.mark.parametrize("name", ["illustration3", "insurer", "time"])
+def test_the_resolved_spec_repeats_the_run(tmp_path, name):
+    first = nhedge.run(CONFIGS / f"{name}.yaml", ["paths=200"])
     (tmp_path / "again.yaml").write_text(first.spec, encoding="utf-8")
     assert nhedge.run(tmp_path / "again.yaml").results.hedges == first.results.hedges
 

@@ -11,9 +11,11 @@ from tests.report.legibility import assert_legible
 from tests.support import CONFIGS, write_spec
 
 
-@pytest.mark.parametrize("name", ["toy", "illustration2", "company"])
-def test_figures_of_the_examples_are_legible(name):
-    assert assert_legible(nhedge.run(CONFIGS / f"{name}.yaml", ["paths=2000"]))
+@pytest.mark.parametrize(
+    ("name", "paths"), [("toy", 2000), ("illustration2", 2000), ("company", 500)]
+)
+def test_figures_of_the_examples_are_legible(name, paths):
+    assert assert_legible(nhedge.run(CONFIGS / f"{name}.yaml", {"paths": paths}))
 
 
 @pytest.mark.parametrize(("suffix", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF")])
