@@ -79,6 +79,13 @@ def test_premiums_commission_expenses_and_lapses(cli, tmp_path, frequency, part)
     assert total == pytest.approx(float(found["best_estimate"]))
 
 
+def test_nobody_lapses_after_the_last_premium(cli, tmp_path):
+    line = {"product": "pure_endowment", "issue_age": 50, "duration": 9.5, "original_term": 10}
+    line |= {"amount": 1000, "premium": 80}
+    (plain,), (lapsing,) = (by_heading(cli, tmp_path, line | {"lapse": r})[0] for r in (0, 0.3))
+    assert float(lapsing["best_estimate"]) == pytest.approx(float(plain["best_estimate"]))
+
+
 def test_each_years_cash_flows_hold_one_yearly_premium(cli, tmp_path):
     line = {"product": "term", "issue_age": 30, "duration": 6.25, "original_term": 10}
     _, flows = by_heading(cli, tmp_path, line | {"amount": 1000, "premium": 100})

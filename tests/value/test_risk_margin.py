@@ -6,8 +6,11 @@ from functools import cache
 import numpy as np
 import pytest
 
+from nhedge.spec.regimes import REGIMES
 from nhedge.value.analytic import by_policy
-from tests.support import hedge, run, sult, sult_q
+from nhedge.value.needs import Needs
+from nhedge.value.valuation import value_books
+from tests.support import hedge, prepare, run, sult, sult_q
 
 V = 1 / 1.05
 CORRELATION = np.array(
@@ -110,7 +113,7 @@ def reserve(line, start, state, stress):
     return at(start, state)
 
 
-def module_by_year(ratio, retention):
+def module_by_year(ratio, retention, held=1):
     stresses = ("longevity", "mortality", "catastrophe", "expense", "up", "down", "mass")
     losses = np.zeros((15, len(stresses)))
     for line in LINES:
@@ -124,6 +127,7 @@ def module_by_year(ratio, retention):
                     change = reserve(line, year, state, stress) - base
                     if stress == "mass" and "lapse" in line:
                         change = 0.4 * (surrender_value(line, year - 1) - base)
+                    change = held * change
                     if change[0] > 0:
                         losses[year, i] += line["weight"] * chance * (change[0] - ceded * change[1])
                 for after, move in moves(line, state, year):
@@ -142,6 +146,21 @@ def test_each_years_module_with_couples_lapses_expenses_and_a_treaty(tmp_path, r
     assert found.by_year == pytest.approx(exact, rel=1e-9)
     assert found.risk_margin == pytest.approx(0.06 * exact @ V ** np.arange(1, 16), rel=1e-9)
     assert found.total == pytest.approx(exact[0], rel=0.01)  # which is on mean survival
+
+
+def test_a_book_that_is_sold_is_harmed_where_it_would_have_gained(tmp_path):
+    inputs, scenarios = prepare(tmp_path, paths=20, portfolios={"b": LINES}, **sult(tmp_path))
+    found = value_books(scenarios["g"], inputs.books, Needs(regime=REGIMES["solvency2"]))
+    exact = 0.06 * module_by_year(0, 0, held=-1) @ V ** np.arange(1, 16)
+    assert found.future_capital.risk_margin({"b": -1}) == pytest.approx(exact, rel=1e-9)
+
+
+def test_an_annuity_cannot_be_given_up_once_it_starts(tmp_path):
+    deferred = {"product": "annuity", "age": 60, "deferral": 3, "amount": 1}
+    plain = capital(tmp_path, [deferred]).by_year
+    generous = capital(tmp_path, [deferred | {"surrender_value": 30}]).by_year
+    assert generous[2] > 5 * plain[2]
+    assert generous[3:] == pytest.approx(plain[3:])
 
 
 def test_the_projection_starts_from_todays_charges_between_anniversaries(tmp_path):

@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 from nhedge.spec.regimes import REGIMES
+from nhedge.value.analytic import by_policy
 from nhedge.value.needs import Needs
 from nhedge.value.valuation import value_books
 from tests.support import US_MALE, hedge, prepare, rate_cube, run, sult, sult_q
@@ -101,6 +102,24 @@ def test_a_surplus_treaty_against_a_simulation_of_each_life(tmp_path):
         ours = found.of("b", "sampling") + ratio * found.of("surplus", "sampling")
         assert ours.var() == pytest.approx((whole - ratio * ceded).var(), rel=0.03)
     assert stats.skew(ours) == pytest.approx(stats.skew(whole - ceded), abs=0.06)
+
+
+def test_a_whole_treaty_takes_all_the_sampling_risk_of_a_sampled_book(tmp_path, monkeypatch):
+    monkeypatch.setattr(by_policy, "MOST_POLICIES", 5)
+    lines = [ANNUITY | {"age": age, "amount": 10 * age} for age in range(60, 95)]
+    inputs, scenarios = prepare(tmp_path, portfolios={"b": lines}, instruments={"all": treaty()})
+    found = value_books(scenarios["g"], inputs.instruments, Needs(sampling=True))
+    assert found.of("all", "sampling") == pytest.approx(-found.of("b", "sampling"))
+
+
+def test_the_insurer_keeps_the_commission(tmp_path):
+    def ceded(commission):
+        cover = {"product": "whole_life", "age": 70, "amount": 1000, "premium": 60}
+        books = {"b": [cover | {"commission": commission}]}
+        inputs, scenarios = prepare(tmp_path, portfolios=books, instruments={"all": treaty()})
+        return value_books(scenarios["g"], inputs.instruments).of("all")
+
+    assert ceded(0.5) == pytest.approx(ceded(0))
 
 
 def test_new_business_shares_the_trend_but_not_the_deaths(tmp_path):
