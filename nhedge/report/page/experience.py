@@ -3,13 +3,11 @@
 import base64
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
-
-import jinja2
 
 from nhedge.experience.results import Experience
 from nhedge.notices import Notice, most_pressing
 from nhedge.report.formatting import percent
+from nhedge.report.page.templates import page_templates
 from nhedge.report.sentences.experience import finding, period
 from nhedge.report.tables.table import Table
 
@@ -33,13 +31,7 @@ def to_html(
     spec: str,
 ) -> str:
     """`tables` are those of all the populations together."""
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    templates = page_templates()
     templates.filters.update(
         finding=finding,
         period=period,

@@ -5,16 +5,15 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-import jinja2
 from markupsafe import Markup
 
 from nhedge.evaluate.results import Results
 from nhedge.notices import most_pressing
 from nhedge.report.figures.request import FigureRequest
 from nhedge.report.formatting import level
+from nhedge.report.page.templates import page_templates
 from nhedge.report.sentences.answer import answers
 from nhedge.report.sentences.reasons import reasons
 from nhedge.report.sentences.verdicts import verdicts
@@ -31,13 +30,7 @@ def to_html(
     run: Run, sliders: Sequence[Mapping[str, Any]], figures: Sequence[tuple[FigureRequest, bytes]]
 ) -> str:
     """`figures` pairs each figure with its PNG."""
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    templates = page_templates()
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     results, found = run.results, answers(run.results)
     sections: dict[str, list[tuple[FigureRequest, str]]] = defaultdict(list)
