@@ -15,4 +15,5 @@ class Listener:
 
     @contextmanager
     def progress(self, task: str, total: int) -> Iterator[Callable[[int], None]]:
+        """Gives a function to call with each further amount done, out of `total`."""
         yield lambda done: None

@@ -20,6 +20,7 @@ SHARED_FIGURES = 10  # about as many as a report has besides those of each hedge
 
 
 def write_tables(results: Results, folder: Path) -> None:
+    """Every table as a CSV file, and all of them as results.xlsx."""
     (folder / "results.xlsx").write_bytes(to_xlsx(results))
     for name, table in file_tables(results).items():
         (folder / f"{name}.csv").write_bytes(to_csv(table.file_rows()))
@@ -27,6 +28,8 @@ def write_tables(results: Results, folder: Path) -> None:
 
 @dataclass(frozen=True)
 class Publisher:
+    """Draws figures in one format, in up to this many processes, and writes the report."""
+
     format: str = "png"
     listener: Listener = field(default_factory=Listener)
     processes: int = 1
@@ -36,13 +39,16 @@ class Publisher:
         return closing(Processes("nhedge.report.figures.render:render", self.processes, figures))
 
     def start_for(self, positions: int) -> "closing[Processes]":
+        """Get ready to draw the report of this many hedged positions."""
         return self.start(SHARED_FIGURES + 2 * positions if positions else 0)
 
     def figures(self, requests: list[FigureRequest], folder: Path) -> None:
+        """Draw these into the folder's figures/."""
         with self.start(len(requests)) as drawers:
             self._save(requests, drawers.map(repeat(self.format), requests), folder)
 
     def report(self, run: Run, folder: Path, drawers: Processes) -> None:
+        """Write a run's figures, regions.csv and report.html."""
         from nhedge.report.figures.catalogue import run_figures
         from nhedge.report.figures.positions import region_rows, shown_positions
 

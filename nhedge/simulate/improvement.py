@@ -16,6 +16,7 @@ from nhedge.spec.generators import Generator
 
 
 def on_a_scale(table: MortalityTable, scale: Scale, year: int, years: range) -> OwnTable:
+    """A table for `year`, improved by a published scale to each of these calendar years."""
     return OwnTable(table, years[0], on_q=scale.factors(year, np.array(years)))
 
 

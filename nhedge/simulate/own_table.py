@@ -12,6 +12,8 @@ CERTAIN_DEATH = 1e5  # a force that leaves no survivor, whatever multiplies it
 
 @dataclass(frozen=True)
 class OwnTable:
+    """A user's table, and the factors that improve it from year to year."""
+
     table: MortalityTable
     first_year: int  # the calendar year of policy year 1
     on_q: Floats | float = 1.0  # [age, policy year]: an improvement scale's factor

@@ -20,6 +20,7 @@ from nhedge.spec import Spec
 
 
 def backtest(spec: Spec, holdout: int, listener: Listener) -> Findings:
+    """Fit each generator without the last `holdout` years, and score its forecast of them."""
     with working_on(spec):
         past = read_past(spec)
         years = past.history.years

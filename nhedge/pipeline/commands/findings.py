@@ -35,10 +35,12 @@ class Findings:
     stems: set[str] = field(default_factory=set)
 
     def add_figure(self, label: str, figure: str, *arguments: Any) -> None:
+        """Ask for one of the figures in report/figures/draw/models.py."""
         stem = file_stem(f"{self.command}_{label}_{figure}", self.stems)
         self.requests.append(FigureRequest(stem, f"models.{figure}", arguments))
 
     def to_json(self) -> str:
+        """The first table, with the data and any warnings."""
         key, rows = next(iter(self.tables.items()))
         data = list(map(asdict, self.data))
         whole = {"format": formats.RESULTS, "name": self.name, key: rows, "data": data}
@@ -47,6 +49,7 @@ class Findings:
         return json.dumps(whole | notices_as_json(self.notices), indent=2, allow_nan=False)
 
     def write(self, folder: Folder, publisher: Publisher | None) -> None:
+        """Its JSON and tables, and with a publisher its figures."""
         with folder.replacing(self.command) as stages:
             stage = stages[self.command]
             (stage / f"{self.command}.json").write_text(self.to_json() + "\n", encoding="utf-8")
@@ -63,12 +66,14 @@ def unscaled_scenarios(spec: Spec, name: str, generator: Fitted, history: Histor
 
 
 def first_with_each_dataset(history: History) -> set[str]:
+    """The names of one population for each distinct set of mortality data."""
     return set({dataset: name for name, dataset in reversed(history.dataset_of.items())}.values())
 
 
 def add_fan(
     found: Findings, scenarios: Scenarios, population: str, data: Mortality, bands: Floats
 ) -> None:
+    """Ask for a figure of a population's past rates, and of the bands of their projection."""
     kind = "Projection" if found.command == "fit" else "Backtest"
     title = f"{kind} of {scenarios.name} for {population}"
     found.add_figure(

@@ -36,6 +36,7 @@ FAN_YEARS, FAN_PATHS = 30, 4000
 
 
 def fit(spec: Spec, listener: Listener) -> Findings:
+    """Fit each generator, and gather its diagnostics and projection."""
     with working_on(spec):
         past = read_past(spec)
         tables: dict[str, list[Row]] = {"fits": [], "parameters": [], "central_projection": []}

@@ -27,6 +27,7 @@ def run(
     workers: Workers | None = None,
     listener: Listener | None = None,
 ) -> Run:
+    """Read, simulate and compute. With `out`, write the results; with a publisher, the report."""
     listener = listener or Listener()
     positions = sum(len(hedge.evaluators) for hedge in spec.hedges.values())
     drawing = publisher.start_for(positions) if publisher and out else nullcontext()

@@ -47,6 +47,7 @@ class ValueResults:
     notices: list[Notice]
 
     def to_json(self) -> str:
+        """The text of value.json."""
         return json.dumps(asdict(self), indent=2, allow_nan=False)
 
 

@@ -24,6 +24,7 @@ _SAMPLE = 2**16
 
 
 def check_policy_files(spec: Spec, memory: Memory | None = None) -> None:
+    """Refuse any policy file that is too large to read in the memory that is free."""
     memory = memory or Memory()
     for name, portfolio in spec.portfolios.items():
         if isinstance(portfolio, PolicyFile):
@@ -35,6 +36,7 @@ def check_policy_files(spec: Spec, memory: Memory | None = None) -> None:
 
 
 def check_scenario_file(path: Path) -> None:
+    """Refuse a scenario file that is too large to read in the memory that is free."""
     if path.suffix.lower() == ".parquet":
         need, remedy = 8 * _parquet_shape(path)[0], "Put fewer paths in it"
     else:

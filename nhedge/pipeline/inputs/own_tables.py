@@ -14,6 +14,8 @@ from nhedge.spec.own_basis import ScaleFile
 
 @dataclass(frozen=True)
 class OwnBasis:
+    """A population's own table and its improvement, as read."""
+
     table: MortalityTable
     year: int | None
     scale: Scale | None  # None for the generator's own trend
@@ -21,10 +23,12 @@ class OwnBasis:
 
     @property
     def files(self) -> list[Checksum]:
+        """Those that it was read from."""
         return [self.table.file, *([self.scale.file] if self.scale and self.scale.file else [])]
 
     @property
     def notices(self) -> tuple[Notice, ...]:
+        """Of the table, and then of its scale."""
         return self.table.notices + (self.scale.notices if self.scale else ())
 
     def __str__(self) -> str:
@@ -51,6 +55,7 @@ class OwnBasis:
 
 
 def read_own_bases(spec: Spec, problems: Gathered) -> dict[str, OwnBasis]:
+    """By population, for those with a table. Faults are added to `problems`."""
     found = {}
     for name, population in spec.populations.items():
         if population.table:

@@ -25,6 +25,7 @@ class Past:
     notices: list[Notice]
 
     def describe(self, spec: Spec) -> list[DataUsed]:
+        """Each population's data, as the provenance records it."""
         return [
             DataUsed(
                 population=name,
@@ -43,6 +44,7 @@ class Past:
 
 
 def read_past(spec: Spec) -> Past:
+    """Read every population's source, and report all their faults together."""
     populations, notices, problems = {}, [], Gathered()
     for name, setting in spec.populations.items():
         with problems.under("populations", name):
@@ -104,6 +106,7 @@ def _odd_years(history: History, spec: Spec) -> list[Notice]:
 
 
 def pandemic_jump_off(year: int) -> Notice:
+    """The warning for a projection that starts from a year of the pandemic."""
     return Notice(
         "pandemic_jump_off",
         f"{year} is the jump-off year and a year of the pandemic, so any excess in it would never "
