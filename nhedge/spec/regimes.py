@@ -22,8 +22,14 @@ class MortalityStress:
 
     def survival(self, unstressed: Floats, is_first_year: bool) -> Floats:
         """The stressed 1 - q. Death that is certain, at the end of a table, stays so."""
-        q = self.multiple * (1 - unstressed) + (self.first_year if is_first_year else 0)
-        return np.maximum(1 - q, 0) * (unstressed > 0)
+        added = self.first_year if is_first_year else 0
+        if self.multiple == 1 and not added:
+            return unstressed
+        stressed = self.multiple * unstressed
+        stressed += 1 - self.multiple - added
+        if unstressed.min(initial=1) > 0 and stressed.min(initial=1) >= 0:  # as it nearly always is
+            return stressed
+        return np.maximum(stressed, 0) * (unstressed > 0)
 
 
 @dataclass(frozen=True, kw_only=True)
