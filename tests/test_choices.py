@@ -258,3 +258,15 @@ def test_the_answer_says_when_it_rests_on_ceding_lapses(tmp_path):
 
     assert "taken to share lapses" in answer("quota")
     assert "taken to share lapses" not in answer("swap")
+
+
+def test_what_cancels_is_nothing_and_not_its_rounding_error(tmp_path):
+    books = BOOKS | {"annuities": [BOOKS["annuities"][0] | {"expense": 0}]}
+    hedges = {
+        "free": of_both(["quota", "sales"], budget=0),
+        "all": of_both(["swap", "quota"], method="fixed", ratio=1),
+    }
+    settings = COMPANY | CAPITAL | {"portfolios": books, "paths": 200}
+    free, everything = run(tmp_path, hedges=hedges, **settings).results.hedges
+    assert (free.cost, min(free.ratios.values()) > 0) == (0, True)
+    assert (everything.capital.risk_margin, everything.frontier[-1].standard_deviation) == (0, 0)

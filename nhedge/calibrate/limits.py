@@ -29,6 +29,11 @@ class Limits:
         """The same limits, and a most that the instruments may cost."""
         return replace(self, sums=(*self.sums, (self.costs, budget)))
 
+    def cost(self, ratios: Floats) -> float:
+        """Of these ratios. Where fees and margins cancel, it is 0 and not their rounding error."""
+        each = self.costs * ratios
+        return float(each.sum()) if abs(each.sum()) > ROUNDING * np.abs(each).sum() else 0.0
+
     def allows(self, ratios: Floats) -> bool:
         """To within rounding."""
         within_sums = all(

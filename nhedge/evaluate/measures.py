@@ -110,7 +110,7 @@ def evaluate_hedge(
         correlation=float(np.clip(together / spreads, -1, 1)) if spreads else None,
         at_bound=[name for name, is_at in zip(ratios, bounded, strict=True) if is_at],
         liabilities=list(hedge.liability),
-        cost=float(sample.limits.costs @ in_order) + 0.0,
+        cost=sample.limits.cost(in_order),
         budget=hedge.budget,
         risk_split=_split(sample.valuation, holdings_of(hedge.liability, ratios)),
     )

@@ -13,6 +13,7 @@ from nhedge.evaluate.results import FrontierPoint, HedgeResult, Trade
 from nhedge.value.instruments.instrument import Deal
 
 FRONTIER_POINTS = 21
+CANCELLED = 1e-12  # a share of the liability's variance that is only rounding error
 
 
 def with_trades(
@@ -47,7 +48,7 @@ def with_trades(
         )
     points = [
         FrontierPoint(
-            cost=float(limits.costs @ ratios) + 0.0,
+            cost=limits.cost(ratios),
             ratios=dict(zip(hedge.instrument, (ratios + 0.0).tolist(), strict=True)),
             standard_deviation=_deviation(covariance, ratios),
         )
@@ -64,7 +65,8 @@ def with_trades(
 
 
 def _deviation(covariance: Floats, ratios: Floats) -> float:
-    return max(float(np.append(1, ratios) @ covariance @ np.append(1, ratios)), 0.0) ** 0.5
+    variance = float(np.append(1, ratios) @ covariance @ np.append(1, ratios))
+    return variance**0.5 if variance > CANCELLED * covariance[0, 0] else 0.0
 
 
 def frontier(covariance: Floats, limits: Limits) -> list[Floats]:

@@ -123,7 +123,8 @@ def _change_in_risk(rows: Sequence[HedgeResult], results: Results, subject: str)
     if held(first).portfolios != first.liabilities:
         sentence += f", and {effect(found.reduction)} of {named(*first.liabilities)} alone"
     yield f"{sentence}."
-    most_left = riskiest_after(rows, results).row
+    worst = riskiest_after(rows, results)
+    most_left = worst.row if worst.after > CLEARLY * found.after else first
     raised = [r for r in rows if best_known(r, results).after > CLEARLY * held_deviations(r)[0]]
     for row in rows:
         if row is not first and any(row is each for each in (most_left, *raised[:1])):
@@ -138,7 +139,8 @@ def _price(rows: Sequence[HedgeResult]) -> Iterator[str]:
     hedge = rows[0]
     unpriced = [name for name in hedge.ratios if name not in hedge.trades]
     if hedge.trades:
-        sentence = f"The trades {'cost' if hedge.cost >= 0 else 'earn'} {amount(abs(hedge.cost))}"
+        price = amount(abs(hedge.cost)) if hedge.cost else "nothing, net"
+        sentence = f"The trades {'cost' if hedge.cost >= 0 else 'earn'} {price}"
         released = {
             row.generator: (held(row).risk_margin or 0) - row.capital.risk_margin
             for row in rows

@@ -10,6 +10,8 @@ from nhedge.spec.regimes import CHARGES, LAPSE_STRESSES, STRESSES, Regime
 
 Losses = Mapping[str, Mapping[str, Floats]]  # by instrument and stress: [..., bought and sold]
 
+CANCELLED = 1e-11  # of a loss that is ceded, what is left of it only through rounding
+
 
 def charges(
     regime: Regime, holdings: Mapping[str, float | Floats], losses: Losses
@@ -23,7 +25,8 @@ def charges(
     for name, multiple in holdings.items():
         for stress, loss in losses[name].items():
             own = np.where(multiple >= 0, multiple * loss[..., 0], -multiple * loss[..., 1])
-            summed[stress] = summed[stress] + own
+            net = summed[stress] + own
+            summed[stress] = np.where(np.abs(net) > CANCELLED * np.abs(own), net, 0)
     summed["lapse"] = np.max(np.broadcast_arrays(*(summed[s] for s in LAPSE_STRESSES)), axis=0)
     each = np.maximum(np.broadcast_arrays(*(summed[name] for name in CHARGES)), 0)
     square = np.einsum("i...,ij,j...->...", each, regime.correlations, each)

@@ -70,8 +70,8 @@ def new_business(setting: NewBusiness, market: Market) -> Instrument:
             highest_ratio=1,
             can_grow=True,
             settles_as_due=False,
-            verb="write a further",
-            subject=f"`{setting.portfolio}`",
+            verb="write",
+            subject=f"`{setting.portfolio}` anew",
         ),
     )
 
