@@ -12,6 +12,11 @@ from nhedge.report.tables.csv_file import Row
 from nhedge.report.tables.table import Table
 from nhedge.report.tables.units import money_unit
 
+_HEADINGS = (
+    *("Hedge", "Generator", "Ratio", "Variance removed", "At book size", "VaR less mean"),
+    *("Cost", "Risk margin"),
+)
+
 
 def swept_hedges(points: Sequence[SweepPoint]) -> Iterator[tuple[dict[str, str], HedgeResult]]:
     for point in points:
@@ -66,31 +71,36 @@ def _typed(text: str) -> str | float:
 
 
 def sweep_table(points: Sequence[SweepPoint]) -> Table:
+    """For the terminal. A column that no hedge has a figure for is left out."""
     done = [point.outcome for point in points if isinstance(point.outcome, Results)]
     unit = money_unit(done[0]) if done else Unit()
-    sized = any(hedge.at_book_size for _, hedge in swept_hedges(points))
+    swept = [(settings, _cells(hedge, unit)) for settings, hedge in swept_hedges(points)]
+    headings = [name for name in _HEADINGS if any(name in cells for _, cells in swept)]
     rows = [
-        [
-            *settings.values(),
-            hedge.name,
-            generator_name(hedge.generator),
-            ", ".join(
-                estimate(r, hedge.standard_errors.ratios[n]) for n, r in hedge.ratios.items()
-            ),
-            estimated_percent(hedge.variance_reduction, hedge.standard_errors.variance_reduction),
-            *(
-                [percent(hedge.at_book_size.variance_reduction if hedge.at_book_size else None)]
-                if sized
-                else []
-            ),
-            unit.estimate(
-                hedge.tails[0].mean_adjusted_value_at_risk,
-                hedge.standard_errors.tails[0].mean_adjusted_value_at_risk,
-            ),
-        ]
-        for settings, hedge in swept_hedges(points)
+        [*settings.values(), *(cells.get(name, "") for name in headings)]
+        for settings, cells in swept
     ]
     keys = list(points[0].settings)
-    header = [*keys, "Hedge", "Generator", "Ratio", "Variance removed"]
-    header += ["At book size", "VaR less mean"] if sized else ["VaR less mean"]
-    return Table("Sweep" + unit.caption(), header, rows, len(keys) + 2)
+    return Table("Sweep" + unit.caption(), [*keys, *headings], rows, len(keys) + 2)
+
+
+def _cells(hedge: HedgeResult, unit: Unit) -> dict[str, str]:
+    errors = hedge.standard_errors
+    ratios = {name: estimate(ratio, errors.ratios[name]) for name, ratio in hedge.ratios.items()}
+    cells = {
+        "Hedge": hedge.name,
+        "Generator": generator_name(hedge.generator),
+        "Ratio": ", ".join(ratios.values()),
+        "Variance removed": estimated_percent(hedge.variance_reduction, errors.variance_reduction),
+        "VaR less mean": unit.estimate(
+            hedge.tails[0].mean_adjusted_value_at_risk, errors.tails[0].mean_adjusted_value_at_risk
+        ),
+    }
+    if hedge.at_book_size:
+        cells["At book size"] = percent(hedge.at_book_size.variance_reduction)
+    if hedge.trades:
+        taken = [f"{name} {ratios[name]}" for name, ratio in hedge.ratios.items() if ratio]
+        cells |= {"Ratio": ", ".join(taken) or "none", "Cost": unit.rounded(hedge.cost)}
+        if hedge.capital and hedge.capital.risk_margin is not None:
+            cells["Risk margin"] = unit.rounded(hedge.capital.risk_margin)
+    return cells

@@ -39,6 +39,8 @@ def sweep(
         ("Variance removed", "%", lambda h: h.variance_reduction),
         (f"{level}VaR less mean", "", lambda h: h.tails[0].mean_adjusted_value_at_risk),
     ]
+    if mixed and any(hedge.trades for found in lines.values() for hedge in found.values()):
+        measures[0] = ("Cost", "", lambda h: h.cost)  # the ratios of unlike trades have no sum
     for panel, (label, unit, measure) in zip(panels, measures, strict=True):
         values = np.array(
             [
