@@ -7,6 +7,7 @@ import numpy as np
 from nhedge.arrays import Floats
 
 ROUNDING = 1e-9  # by which a limit may be passed, as a share of its terms
+NEAR_BOUND = 1e-6
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,12 @@ class Limits:
                     ratios = ratios + step * (excess / float(-weights @ step))
                     break
         return ratios
+
+    def onto_near_bounds(self, ratios: Floats) -> Floats:
+        """A search may stop a hair from a bound, as at 0.99999998 of a treaty. Finish it."""
+        near = [np.abs(ratios - bound) < NEAR_BOUND for bound in (self.low, self.high)]
+        moved = np.select(near, [self.low, self.high], ratios)
+        return moved if self.allows(moved) else ratios
 
     def largest_multiple(self, ratios: Floats) -> float:
         """By which all of these ratios could be multiplied, and stay below their limits."""

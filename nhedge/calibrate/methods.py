@@ -12,6 +12,7 @@ from nhedge.calibrate.deviations import NEGLIGIBLE, Deviations
 from nhedge.calibrate.least_cost import least_cost
 from nhedge.calibrate.limits import Limits
 from nhedge.calibrate.sample import Sample
+from nhedge.calibrate.ties import cheapest_alike
 from nhedge.errors import InputError, listed
 from nhedge.notices import Notice
 from nhedge.spec.hedging import Hedge
@@ -109,7 +110,14 @@ METHODS = {
 
 def calibrate(hedge: Hedge, samples: Sequence[Sample]) -> Floats:
     """The hedge's ratios, by its own method."""
-    return METHODS[hedge.method].solve(hedge, samples) + 0.0  # never minus zero
+    method, limits = METHODS[hedge.method], samples[0].limits
+    ratios = method.solve(hedge, samples)
+    if limits.costs.any() and not hedge.leaves_no_choice:
+        if method.on_risk and len(ratios) > 1:
+            covariances = [sample.deviations().covariance for sample in samples]
+            ratios = cheapest_alike(covariances, limits, ratios)
+        ratios = limits.onto_near_bounds(ratios)
+    return ratios + 0.0  # never minus zero
 
 
 def at_bounds(limits: Limits, ratios: Floats) -> Bools:

@@ -9,6 +9,7 @@ from nhedge.arrays import Floats
 from nhedge.calibrate.limits import Limits
 from nhedge.calibrate.optimise import least_variance
 from nhedge.calibrate.sample import Sample, holdings_of
+from nhedge.calibrate.ties import cheapest_alike
 from nhedge.evaluate.results import FrontierPoint, HedgeResult, Trade
 from nhedge.value.instruments.instrument import Deal
 
@@ -75,10 +76,10 @@ def frontier(covariance: Floats, limits: Limits) -> list[Floats]:
     priced = limits.costs != 0
     low, high = (np.where(priced, limits.cheapest, end) for end in (limits.low, limits.high))
     cheapest = least_variance([covariance], replace(limits, low=low, high=high))
-    safest = least_variance([covariance], limits)
+    safest = cheapest_alike([covariance], limits, least_variance([covariance], limits))
     least, most = limits.costs @ cheapest, limits.costs @ safest
     if most - least <= 1e-9 * np.abs(limits.costs).sum():
         return [safest]
     budgets = np.linspace(least, most, FRONTIER_POINTS)[1:-1]
     between = [least_variance([covariance], limits.with_budget(budget)) for budget in budgets]
-    return [cheapest, *between, safest]
+    return [limits.onto_near_bounds(ratios) for ratios in (cheapest, *between, safest)]

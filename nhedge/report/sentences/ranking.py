@@ -36,12 +36,21 @@ def best_of(rivals: Rivals, results: Results) -> tuple[str, list[str]]:
 
 
 def _cheapest(rivals: Rivals) -> str:
-    """Of those with a price for everything that they hold. In a tie, one that sought it."""
+    """Of those with a price for everything that they hold. In a tie, one that sought it.
+
+    A trade's cost depends on the generator that its hedge is first calibrated on. So that this
+    decides nothing, each is taken at the highest of its costs.
+    """
+    costs: dict[str, float] = {}
+    for row, *_ in rivals.values():
+        for name, trade in row.trades.items():
+            costs[name] = max(costs.get(name, trade.cost), trade.cost)
 
     def total(name: str) -> tuple[float, bool]:
         rows = rivals[name]
         margins = [row.capital.risk_margin or 0 for row in rows if row.capital]
-        return float(f"{rows[0].cost + max(margins):.9g}"), rows[0].method != "least_cost"
+        cost = sum(ratio * costs[trade] for trade, ratio in rows[0].ratios.items())
+        return float(f"{cost + max(margins):.9g}"), rows[0].method != "least_cost"
 
     return min(
         (name for name, (row, *_) in rivals.items() if len(row.trades) == len(row.ratios)),
