@@ -189,6 +189,8 @@ def test_check_value_and_sweep_show_the_instruments(cli, tmp_path):
         ("swap", {"portfolio": "annuity"}, ".portfolio", "Did you mean 'annuities'"),
         ("surplus", {"retention": -1}, ".retention", "at least 0"),
         ("surplus", {"retention": 2e6}, ".retention", "largest amount is 2,000,000"),
+        ("surplus", {"retention": "50%"}, ".retention", "is a share, and this is a sum of money"),
+        ("surplus", {"retention": 0.5}, ".retention", "For a quota share, remove it"),
         ("q", {"maturity": 0}, ".maturity", "at least 1"),
         ("q", {"maturity": 2.5}, ".maturity", "not a whole number"),
         ("q", {"age": 30}, ".age", "ages 40-99 only"),
@@ -270,3 +272,25 @@ def test_what_cancels_is_nothing_and_not_its_rounding_error(tmp_path):
     free, everything = run(tmp_path, hedges=hedges, **settings).results.hedges
     assert (free.cost, min(free.ratios.values()) > 0) == (0, True)
     assert (everything.capital.risk_margin, everything.frontier[-1].standard_deviation) == (0, 0)
+
+
+@pytest.mark.parametrize("method", ["variance", "expected_shortfall"])
+def test_of_two_quotes_for_one_treaty_the_cheaper_is_taken(tmp_path, method):
+    quotes = {"dear": TRADES["swap"] | {"fee": 0.02}, "cheap": TRADES["swap"] | {"fee": 0.01}}
+    settings = COMPANY | {"instruments": quotes, "paths": 400}
+    hedges = {"both": of_both(list(quotes), method=method), "one": of_both("cheap", method=method)}
+    both, one = run(tmp_path, hedges=hedges, **settings).results.hedges
+    assert both.ratios == pytest.approx({"dear": 0, "cheap": one.ratios["cheap"]}, abs=1e-3)
+    assert both.frontier[-1].cost == pytest.approx(one.frontier[-1].cost)
+
+
+def test_a_trade_cannot_be_turned_round(cli, tmp_path):
+    spec = write_spec(tmp_path, hedges={"H": of_both("q", min_ratio=-1)}, **COMPANY)
+    assert "min_ratio: q can be taken only one way round" in cli("check", spec, status=2).stderr
+
+
+def test_a_sweep_shows_the_trades_and_their_cost(cli, tmp_path):
+    settings = COMPANY | CAPITAL | {"paths": 100, "hedges": {"H": of_both(["swap", "surplus"])}}
+    spec = write_spec(tmp_path, **settings)
+    said = cli("sweep", spec, "--no-plots", "--vary", "hedges.H.budget=0,500000").stdout
+    assert re.search(r"Cost +Risk margin\n0 +H +g +none .*\n500000 +H +g +surplus .* 500 ", said)

@@ -23,8 +23,14 @@ def stated_limits(hedge: Hedge) -> Limits:
 def limits_of(hedge: Hedge, instruments: Mapping[str, Instrument]) -> Limits:
     """Without its budget or any cost. Limits that no ratios could meet are an error."""
     limits = stated_limits(hedge)
+    only_deals = all(instruments[name].deal for name in hedge.instrument)
     for i, name in enumerate(hedge.instrument):
         if deal := instruments[name].deal:
+            if only_deals and -np.inf < limits.low[i] < 0:
+                raise InputError(
+                    f"{name} can be taken only one way round. {_range(name, instruments)}",
+                    key=("min_ratio",),
+                )
             is_raised = deal.can_grow and np.isfinite(limits.high[i])
             limits.low[i] = max(limits.low[i], 0)
             limits.high[i] = (

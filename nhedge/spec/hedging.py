@@ -12,6 +12,7 @@ from nhedge.spec.values import (
     KeyFault,
     Level,
     NoRepeats,
+    NotAShare,
     Number,
     OneOrMore,
     PortfolioName,
@@ -57,7 +58,7 @@ class Hedge(Section):
     ratio: PerInstrument | None = Field(None, description="The ratio, for the fixed method.")
     min_ratio: PerInstrument | None = Field(None, description="One for all, or one for each.")
     max_ratio: PerInstrument | None = Field(None, description="One for all, or one for each.")
-    budget: Annotated[Number, BeforeValidator(money)] | None = Field(
+    budget: Annotated[Number, BeforeValidator(money), NotAShare] | None = Field(
         None, description="The most that the instruments may cost, net."
     )
     level: Level | None = Field(

@@ -8,6 +8,7 @@ from nhedge.errors import suggest
 from nhedge.spec.values import (
     KeyFault,
     Money,
+    NotAShare,
     PopulationName,
     PortfolioName,
     Range,
@@ -29,7 +30,9 @@ class Reinsurance(Section):
 
     type: Annotated[Literal["reinsurance", "longevity_swap"], Word]
     portfolio: PortfolioName
-    retention: Money = Field(0.0, description="The amount that is kept of each policy.")
+    retention: Annotated[Money, NotAShare] = Field(
+        0.0, description="The amount that is kept of each policy."
+    )
     fee: Fee = Field(description="As a share of the best estimate of the ceded benefits.")
 
 
@@ -51,7 +54,7 @@ class QForward(Section):
     maturity: Annotated[Whole, Field(ge=1, le=LONGEST_MATURITY)] = Field(
         description="The policy year whose rate it is, and at whose end it pays."
     )
-    notional: Annotated[Money, Field(gt=0)]
+    notional: Annotated[Money, Field(gt=0), NotAShare]
     fee: Fee = Field(description="As a share of the present value of notional x the central rate.")
 
 

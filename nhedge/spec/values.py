@@ -107,14 +107,20 @@ def money(value: Any) -> float:
     return number(value)
 
 
+def _not_a_share(value: Any) -> Any:
+    if "%" in str(value):
+        raise ValueError(f"{value} is a share, and this is a sum of money. Write one such as 1e6.")
+    return value
+
+
 def _rate(value: Any) -> float:
     if str(value).lower().endswith((".csv", ".tsv", ".txt", ".xlsx")):
         raise ValueError(f"this is not a rate. For a file of spot rates, write {{curve: {value}}}.")
     rate = number(value)
     if abs(rate) > MAX_BARE_RATE and "%" not in str(value):
         raise ValueError(
-            f"{value} would be {100 * rate:g}% a year. For {rate:g}%, write {rate:g}% or "
-            f"{rate / 100:g}; if you mean it, write {100 * rate:g}%."
+            f"{value} would be {100 * rate:g}%. For {rate:g}%, write {rate:g}% or {rate / 100:g}"
+            + (f"; if you mean it, write {100 * rate:g}%." if -0.5 <= rate <= 1 else ".")
         )
     if not -0.5 <= rate <= 1:
         raise ValueError(f"{value} is out of range. Use a rate from -50% to 100%.")
@@ -265,6 +271,7 @@ class _OneOrMore:
 
 
 Word = BeforeValidator(word)
+NotAShare = BeforeValidator(_not_a_share)
 OneOrMore = _OneOrMore()
 NoRepeats = AfterValidator(_no_repeats)
 

@@ -53,8 +53,7 @@ def test_all_errors_show_at_once_with_lines_and_near_misses(tmp_path):
     found = errors(tmp_path, text.replace("instrument: a", "instrument: b") + "seed: 1\nseed: 2\n")
     assert found == [
         "s.yaml, line 12: 'seed' repeats the key on line 11. Keep one.",
-        "s.yaml, line 1, interest: 4 would be 400% a year. For 4%, write 4% or 0.04; if you mean "
-        "it, write 400%.",
+        "s.yaml, line 1, interest: 4 would be 400%. For 4%, write 4% or 0.04.",
         "s.yaml, line 5, generators.lc.model: 'lee_cater' is not a choice here. Did you mean "
         "'lee_carter'?",
         "s.yaml, line 8, portfolios.a.0.amont: unknown key. Did you mean 'amount'?",

@@ -19,7 +19,7 @@ def shared_risk_notices(inputs: Inputs) -> Iterator[Notice]:
                 yield Notice(
                     "shared_risk",
                     f"{one} and {other} share {listed(shared)}, so one book's error cancels the "
-                    "other's. Real books are wrong apart, and the hedge would remove far less. "
+                    "other's. Real books are wrong apart, and offset each other far less. "
                     "Give each book its own populations, in a group of its own.",
                     Severity.SERIOUS,
                 ).about("hedge", name)

@@ -146,7 +146,9 @@ def _price(rows: Sequence[HedgeResult]) -> Iterator[str]:
             for row in rows
             if row.capital and row.capital.risk_margin is not None and not unpriced
         }
-        if released:
+        if released and not any(released.values()):
+            sentence += ", and release no risk margin"
+        elif released:
             generator = highest(released, lambda name: -released[name])
             least, gain = released[generator], released[generator] - hedge.cost
             sentence += (
@@ -174,12 +176,20 @@ def _break_even(rows: Sequence[HedgeResult]) -> Iterator[str]:
             quote = f"{100 * trade.price:g}%"
             prices.append(f"{named(name)} at a {trade.price_name} of {rate(price)} (it is {quote})")
     if prices:
-        yield f"Taken alone and in full, each trade breaks even as follows: {'; '.join(prices)}."
+        hedge, against = rows[0], ""
+        if held(hedge).portfolios != hedge.liabilities:
+            against = f" against only {named(*hedge.liabilities)}"
+        yield (
+            f"Taken alone and in full{against}, each trade breaks even as follows: "
+            f"{'; '.join(prices)}."
+        )
 
 
 def _safest_instead(rows: Sequence[HedgeResult], results: Results) -> Iterator[str]:
     row = riskiest_after(rows, results).row
     if not row.frontier or row.at_book_size:  # the frontier is then for very many lives
+        return
+    if len(row.trades) < len(row.ratios):  # and then it resizes a portfolio for nothing
         return
     safest = row.frontier[-1]
     if row.standard_deviation > CLEARLY * safest.standard_deviation:

@@ -35,7 +35,7 @@ def provisos(rows: Sequence[HedgeResult], results: Results) -> Iterator[str]:
     if "shared_risk" in codes:
         yield (
             "The books share their error in mortality, so here it cancels out. Real books would "
-            "not share it, and the hedge would remove far less."
+            "not share it, and would offset each other far less."
         )
     yield from _interest(worst, results)
     yield from _rebalancing(worst)

@@ -46,7 +46,8 @@ def in_years(start: int, end: int) -> str:
 
 def amount(value: float, digits: int = 3) -> str:
     """In millions or billions, if it is that large."""
-    unit = Unit.for_size(2000 * abs(value)) if abs(value) >= MILLION else Unit()
+    size = float(f"{abs(value):.{digits}g}")  # 999,999 is a million once it is rounded
+    unit = Unit.for_size(2000 * size) if size >= MILLION else Unit()
     return f"{rounded(value / unit.size, digits)} {unit.name}".strip()
 
 

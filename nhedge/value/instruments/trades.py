@@ -13,6 +13,7 @@ from nhedge.value.cash_flows.weights import DeathRateWeight, Weights, weigh
 from nhedge.value.instruments.instrument import Deal, Instrument, PolicyShare
 
 CEDED = ("benefits", "premiums", "surrenders")  # the insurer keeps its expenses and commission
+LARGE_AMOUNT = 100  # beside which a retention of 1 or less cannot be meant as money
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,12 @@ def reinsurance(setting: Reinsurance, market: Market) -> Instrument:
     """Cedes a share max(0, 1 - retention / amount) of each policy, for its best estimate."""
     book = market.portfolios[setting.portfolio].book
     amounts, ceded = book.sizes["amount"], np.ones(())
+    if 0 < setting.retention <= 1 and np.median(amounts) > LARGE_AMOUNT:
+        raise InputError(
+            "this looks like a share, but a retention is the amount that is kept of each policy. "
+            "For a quota share, remove it: the hedge's ratio is the share that is ceded.",
+            key=("retention",),
+        )
     if setting.retention:
         ceded = 1 - setting.retention / np.maximum(amounts, setting.retention)
         if not (ceded * book.weight).any():
