@@ -1,12 +1,11 @@
 """Every example in the manual runs, and its references are complete.
 
-The examples run here with few paths. docs/pictures/redraw.py runs them in full, and checks the
-output that the manual quotes.
+The examples run here in an empty folder, with few paths. docs/pictures/redraw.py runs them in full,
+and checks the output that the manual quotes.
 """
 
 import re
 import shlex
-import shutil
 from pathlib import Path
 
 import pytest
@@ -40,19 +39,10 @@ def examples(language, excerpts=False):
     return pytest.mark.parametrize("code", found.values(), ids=found)
 
 
-@pytest.fixture
-def checkout(tmp_path, monkeypatch):
-    shutil.copytree(CONFIGS, tmp_path / "configs")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("NSLOTS", "1")
-
-
 @examples("yaml")
-def test_specs(code, checkout):
-    Path("configs/example.yaml").write_text(code)
-    assert (
-        nhedge.run("configs/example.yaml", ["paths=500"]).results.hedges[0].variance_reduction > 0.9
-    )
+def test_specs(code, cli):
+    Path("example.yaml").write_text(code)
+    assert nhedge.run("example.yaml", ["paths=500"]).results.hedges[0].variance_reduction > 0.9
 
 
 def cut_down(whole, part):
@@ -70,13 +60,15 @@ def test_an_excerpt_says_what_its_spec_says(code):
 
 
 @examples("python")
-def test_python(code, checkout, capsys):
+def test_python(code, cli, capsys):
+    for example in set(re.findall(r'"(\w+)\.yaml"', code)):
+        cli("init", example)
     exec(code, {})
     assert capsys.readouterr().out
 
 
 @examples("sh")
-def test_commands(code, checkout, cli):
+def test_commands(code, cli):
     for line in code.splitlines():
         program, command, *arguments = shlex.split(line.partition(" > ")[0])
         assert program == "nhedge"
