@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
 from nhedge.errors import InputError, counted, listed, quoted, suggest
 from nhedge.files.columns import distinct, rewritten
+from nhedge.files.garbled import refuse_garbled
 from nhedge.files.table import Table, plain
 
 
@@ -20,20 +22,25 @@ def select(table: Table, where: Mapping[str, Sequence[str | None]], notes: list[
                 key=("where", heading),
             )
         texts, codes = distinct(table.columns[headings.index(plain(heading))])
-        wanted = {plain(value or "") for value in values}
-        kept = np.array([plain(text) in wanted for text in texts])[codes]
+        is_wanted = partial(_is_among, {plain(value or "") for value in values})
+        refuse_garbled(texts, is_wanted, table.name)
+        kept = np.array(list(map(is_wanted, texts)))[codes]
         if not kept.any():
             raise InputError(
                 f"no row of {table.name} has such a value. It has {listed(map(quoted, texts))}.",
                 key=("where", heading),
             )
-        others = listed(quoted(text) for text in texts if plain(text) not in wanted)
+        others = listed(quoted(text) for text in texts if not is_wanted(text))
         if not kept.all():
             notes.append(
                 f"Left out by where: {counted(int((~kept).sum()), 'row')} with {heading} {others}"
             )
         table = table.keep(kept)
     return table
+
+
+def _is_among(wanted: set[str], text: str) -> bool:
+    return plain(text) in wanted
 
 
 def decoded(table: Table, column: int, codes: Mapping[str, str]) -> Table:

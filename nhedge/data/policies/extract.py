@@ -7,7 +7,6 @@ from nhedge.data.policies.advice import described
 from nhedge.data.policies.codes import check_codes
 from nhedge.data.policies.columns import Policies, Setting
 from nhedge.data.policies.doubts import doubts
-from nhedge.data.policies.garbled import refuse_garbled_text
 from nhedge.data.policies.headings import SPELLINGS, Layout, check_headings, find_layout
 from nhedge.data.policies.identifiers import is_identifier, repeated_policy_numbers
 from nhedge.data.policies.in_force import refuse_not_in_force, skip_not_in_force
@@ -21,6 +20,7 @@ from nhedge.data.policies.statuses import read_statuses
 from nhedge.data.policies.unread import unread_columns
 from nhedge.errors import quoted
 from nhedge.files.contents import read_file
+from nhedge.files.garbled import refuse_garbled
 from nhedge.files.headings import Headings
 from nhedge.files.readers import read_table
 from nhedge.files.selection import select
@@ -37,7 +37,7 @@ def from_file(portfolio: PolicyFile, setting: Setting) -> Policies:
     table = read_table(
         file, headings.score, _WANTED, portfolio.sheet, portfolio.encoding, portfolio.range
     )
-    refuse_garbled_text(table, headings, portfolio)
+    refuse_garbled(table.header, headings.field, table.name)
     check_codes(portfolio.codes, setting)
 
     # Which rows are policies, and which column is which field.
