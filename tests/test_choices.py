@@ -294,3 +294,10 @@ def test_a_sweep_shows_the_trades_and_their_cost(cli, tmp_path):
     spec = write_spec(tmp_path, **settings)
     said = cli("sweep", spec, "--no-plots", "--vary", "hedges.H.budget=0,500000").stdout
     assert re.search(r"Cost +Risk margin\n0 +H +g +none .*\n500000 +H +g +surplus .* 500 ", said)
+
+
+def test_the_order_of_a_liabilitys_books_makes_no_second_company(tmp_path):
+    hedges = {"one": of_both("swap"), "other": of_both("quota", liability=["life", "annuities"])}
+    results = run(tmp_path, hedges=hedges, **COMPANY | {"paths": 100}).results
+    (answer,) = answers(results)
+    assert "Of the 2 hedges" in " ".join(answer.lead)

@@ -48,10 +48,10 @@ class Answer:
 
 
 def answers(results: Results) -> list[Answer]:
-    """One for each liability."""
+    """One for each liability, in whatever order its portfolios are listed."""
     found = []
-    for liability in dict.fromkeys(hedge.liability for hedge in results.hedges):
-        rivals = by_name(hedge for hedge in results.hedges if hedge.liability == liability)
+    for books in dict.fromkeys(frozenset(hedge.liabilities) for hedge in results.hedges):
+        rivals = by_name(hedge for hedge in results.hedges if set(hedge.liabilities) == books)
         name, ranking = best_of(rivals, results)
         frame = _of_a_company if _is_held(rivals[name][0], results) else _of_ratios
         found.append(frame(rivals[name], ranking, results))
