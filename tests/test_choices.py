@@ -147,6 +147,7 @@ def test_a_ratio_for_books_from_files_becomes_an_action(tmp_path, weight, words)
     else:
         assert f"hold {ratio:.2g} times `life`, or cede {1 - 1 / ratio:.0%} of `annuities`" in text
     assert ("die sooner" in text) == (words == "cede")
+    assert answers(found.results)[0].headlines[-1].figure == "Not priced"
 
 
 def test_doing_nothing_is_an_answer_and_can_be_drawn(tmp_path):

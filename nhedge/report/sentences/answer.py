@@ -86,6 +86,8 @@ def _of_a_company(rows: Sequence[HedgeResult], ranking: list[str], results: Resu
     if hedge.trades:
         label = "to pay for it" if hedge.cost >= 0 else "earned by it"
         headlines.append(Headline(amount(abs(hedge.cost)), label, "as a present value"))
+    if len(hedge.trades) < len(hedge.ratios):
+        headlines.append(Headline("Not priced", "resizing a book", "which would not be free"))
     what_to_do = [*ranking, *company.recommendation(rows, results)]
     sections = {
         "Where you stand": list(company.standing(rows, results)),
