@@ -1,4 +1,4 @@
-"""How the insurer's own lives may differ from their source, and how much the hedge can bear."""
+"""How the insurer's own lives may differ from their source."""
 
 import json
 
@@ -8,20 +8,10 @@ import pytest
 from nhedge.notices import Severity
 from nhedge.report.sentences.answer import answers
 from nhedge.streams import BLOCK
+from tests.simulate.two_populations import apart, books
 from tests.support import US_MALE, hedge, prepare, rate_cube, run, write_spec
 
 V = 1 / 1.04
-
-
-def books(annuitants="a", assured="b"):
-    return {
-        "annuities": [{"product": "annuity", "age": 70, "amount": 10, "population": annuitants}],
-        "cover": [{"product": "whole_life", "age": 65, "amount": 300, "population": assured}],
-    }
-
-
-def apart(**risks):
-    return {"populations": {"a": US_MALE | risks, "b": US_MALE | risks}, "portfolios": books()}
 
 
 @pytest.mark.parametrize("model", ["lee_carter", "cbd", "bootstrap"])
@@ -75,36 +65,6 @@ def test_a_group_shares_its_draws_and_the_correlation_is_between_groups(tmp_path
     first, second, other = found.values["g"].values()
     assert first == pytest.approx(second, rel=1e-12)
     assert np.corrcoef(first, other)[0, 1] < -0.9
-
-
-@pytest.mark.parametrize("kind", ["level_risk", "improvement_risk"])
-@pytest.mark.parametrize("horizon", [None, 4])
-def test_an_error_at_the_breaking_point_halves_the_effect(tmp_path, kind, horizon):
-    settings = {"paths": 10_000, "horizon": horizon}
-    before = run(tmp_path, hedges=hedge(), **apart(), **settings).results
-    (row,) = before.hedges
-    size, fixed = (
-        getattr(row.breaking_point, kind),
-        hedge(method="fixed", ratio=row.ratios["cover"]),
-    )
-    after = run(tmp_path, hedges=fixed, **apart(**{kind: size}), **settings).results
-    assert after.hedges[0].variance_reduction == pytest.approx(
-        row.variance_reduction / 2, abs=0.025
-    )
-    words = {"level_risk": "level of mortality", "improvement_risk": "improvement"}[kind]
-    said = [
-        [s for s in answers(r)[0].lead if s.startswith("Separate errors")] for r in (before, after)
-    ]
-    assert [words in sentence for (sentence,) in said] == [True, False]
-
-
-def test_a_treaty_on_its_own_book_has_no_breaking_point(tmp_path):
-    swap = {"swap": {"type": "reinsurance", "portfolio": "annuities", "fee": 0.01}}
-    found = run(
-        tmp_path, instruments=swap, hedges=hedge(instrument="swap"), **apart(level_risk=0.1)
-    )
-    point = found.hedge("H").breaking_point
-    assert (point.level_risk, point.improvement_risk, found.results.notices) == (None, None, [])
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Horizons, rebalancing, level risk and stochastic interest."""
+"""Values at a horizon, with level risk and with stochastic interest."""
 
 import json
 
@@ -8,7 +8,6 @@ import yaml
 
 import nhedge
 from nhedge.errors import InputError
-from nhedge.report.sentences.answer import answers
 from tests.support import (
     BASE,
     CONFIGS,
@@ -121,55 +120,6 @@ def test_jumps_and_sampling_risk_count_only_up_to_the_horizon(tmp_path):
     p = np.exp(-0.98 * gompertz().rates[30, -1])
     assert found.standard_deviation == pytest.approx(
         found.best_estimate * np.sqrt((1 - p) / p / 1e4), rel=0.02
-    )
-
-
-@pytest.mark.parametrize("sampling", [True, None])
-def test_one_period_of_rebalancing_is_the_static_hedge(tmp_path, sampling):
-    hedges = {"static": hedge()["H"], "once": hedge(rebalance=100)["H"]}
-    static, once = run(tmp_path, hedges=hedges, sampling_risk=sampling).results.hedges
-    assert len(once.schedule) == 1
-    for figure in ("ratios", "mean", "variance"):
-        assert getattr(once, figure) == pytest.approx(getattr(static, figure), rel=1e-9)
-    assert once.static.variance_reduction == pytest.approx(static.variance_reduction)
-    if sampling is None:
-        assert once.at_book_size.variance_reduction == pytest.approx(
-            static.at_book_size.variance_reduction
-        )
-
-
-def test_a_schedule_keeps_its_bounds_and_faces_fresh_paths(tmp_path):
-    settings = {
-        "generators": {"g": {"model": "bootstrap"}},
-        "paths": 60,
-        "hedges": hedge(rebalance=2),
-    }
-    seen, fresh = (
-        run(tmp_path, evaluation={"fresh_paths": f}, **settings).results.hedges[0]
-        for f in (False, True)
-    )
-    assert fresh.schedule == seen.schedule
-    assert seen.variance_reduction > seen.static.variance_reduction
-    assert 1 - fresh.variance_reduction > 1.5 * (1 - seen.variance_reduction)
-    (bounded,) = run(
-        tmp_path, hedges=hedge(rebalance=10, min_ratio=0, max_ratio=0.3)
-    ).results.hedges
-    assert [(p.from_year, p.to_year) for p in bounded.schedule[:2]] == [(0, 10), (10, 20)]
-    ratios = [period.ratios["cover"] for period in bounded.schedule]
-    assert (min(ratios) >= 0, max(ratios)) == (True, 0.3)
-
-
-def test_the_run_off_shows_when_cover_expires(tmp_path):
-    books = {
-        "annuities": [{"product": "annuity", "age": 45, "start_age": 65, "amount": 1}],
-        "cover": [{"product": "term", "age": 55, "term": 20, "amount": 1}],
-    }
-    periods = run(tmp_path, portfolios=books, hedges=hedge()).results.hedges[0].run_off
-    assert sum(period.liability_share for period in periods) == pytest.approx(1)
-    assert periods[0].variance_reduction > 0.8
-    assert (periods[2].instrument_share, periods[2].variance_reduction) == (
-        0,
-        pytest.approx(0, abs=1e-9),
     )
 
 
@@ -309,37 +259,3 @@ def test_a_run_with_everything_is_redrawn_from_its_folder(cli, tmp_path):
     assert drawn >= {"solvency_H", "schedule_H", "run_off", "sensitivity"}
     again = nhedge.run(tmp_path / "outputs/spec/resolved_spec.yaml")
     assert json.loads(again.to_json())["hedges"] == stored["hedges"]
-
-
-def test_no_ratio_is_fitted_to_years_with_nothing_left_to_hedge(tmp_path):
-    books = {
-        "annuities": [{"product": "annuity", "age": "70-85", "amount": 9000, "weight": 100}],
-        "cover": [{"product": "whole_life", "age": "44-75", "amount": 120_000, "weight": 100}],
-    }
-    settings = {"limiting_age": 120, "sampling_risk": None, "portfolios": books, "paths": 2000}
-    static, rebalanced = (
-        run(tmp_path, hedges=hedge(rebalance=years), **settings).results.hedges[0]
-        for years in (None, 10)
-    )
-    assert len({period.ratios["cover"] for period in rebalanced.schedule[3:]}) == 1
-    assert rebalanced.at_book_size.standard_deviation < 1.1 * static.at_book_size.standard_deviation
-    assert rebalanced.run_off[-1].variance_reduction is None
-
-
-def test_a_quota_share_and_the_standard_formula(tmp_path):
-    def half_of(instrument):
-        hedges = hedge(instrument=instrument, method="fixed", ratio=-0.5)
-        return run(tmp_path, hedges=hedges, evaluation={"capital": "solvency2"}).results
-
-    ceded, sold = half_of("annuities"), half_of("cover")
-    capital = ceded.hedges[0].capital
-    assert capital.total == pytest.approx(capital.unhedged.total / 2)
-    assert ["not netted" in " ".join(r.warnings) for r in (ceded, sold)] == [False, True]
-
-
-def test_the_one_year_figure_says_what_it_holds(tmp_path):
-    results = run(
-        tmp_path, valuation_date="2023-12-31", evaluation={"capital": "solvency2"}
-    ).results
-    ending = "for very many lives. It holds the risk of the 5 years since the data too."
-    assert any(sentence.endswith(ending) for sentence in answers(results)[0].lead)

@@ -1,0 +1,37 @@
+"""How much error in the books' own mortality a hedge can bear."""
+
+import pytest
+
+from nhedge.report.sentences.answer import answers
+from tests.simulate.two_populations import apart
+from tests.support import hedge, run
+
+
+@pytest.mark.parametrize("kind", ["level_risk", "improvement_risk"])
+@pytest.mark.parametrize("horizon", [None, 4])
+def test_an_error_at_the_breaking_point_halves_the_effect(tmp_path, kind, horizon):
+    settings = {"paths": 10_000, "horizon": horizon}
+    before = run(tmp_path, hedges=hedge(), **apart(), **settings).results
+    (row,) = before.hedges
+    size, fixed = (
+        getattr(row.breaking_point, kind),
+        hedge(method="fixed", ratio=row.ratios["cover"]),
+    )
+    after = run(tmp_path, hedges=fixed, **apart(**{kind: size}), **settings).results
+    assert after.hedges[0].variance_reduction == pytest.approx(
+        row.variance_reduction / 2, abs=0.025
+    )
+    words = {"level_risk": "level of mortality", "improvement_risk": "improvement"}[kind]
+    said = [
+        [s for s in answers(r)[0].lead if s.startswith("Separate errors")] for r in (before, after)
+    ]
+    assert [words in sentence for (sentence,) in said] == [True, False]
+
+
+def test_a_treaty_on_its_own_book_has_no_breaking_point(tmp_path):
+    swap = {"swap": {"type": "reinsurance", "portfolio": "annuities", "fee": 0.01}}
+    found = run(
+        tmp_path, instruments=swap, hedges=hedge(instrument="swap"), **apart(level_risk=0.1)
+    )
+    point = found.hedge("H").breaking_point
+    assert (point.level_risk, point.improvement_risk, found.results.notices) == (None, None, [])
