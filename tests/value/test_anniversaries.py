@@ -43,6 +43,35 @@ def test_an_annuity_is_paid_and_rises_on_its_own_dates(tmp_path, frequency, timi
     assert found == pytest.approx(exact, rel=1.5e-3)
 
 
+def valued(tmp_path, line):
+    """The line's best estimate on the table, by heading."""
+    spec = write_spec(tmp_path, portfolios={"b": [line]}, age_basis="exact", **sult(tmp_path))
+    (found,) = nhedge.best_estimates(spec).table("best_estimates").to_pylist()
+    return found
+
+
+@pytest.mark.parametrize("timing", ["advance", "arrears"])
+@pytest.mark.parametrize("deferral", [0.25, 0.6, 6.25])
+def test_a_deferred_annuity_has_paid_nothing_and_owes_nothing_yet(tmp_path, timing, deferral):
+    """It may start before the policy's next anniversary, on it, or long after."""
+    age, times = 65 - deferral, deferral + np.arange(10) + (timing == "arrears")
+    line = {"product": "annuity", "age": age, "duration": 3.4, "start_age": 65}
+    found = valued(tmp_path, line | {"term": 10, "amount": 1, "timing": timing})
+    # The blend's straight line misses an eighth of the square of a year's interest and deaths.
+    exact = V**times @ alive(age, times)
+    assert found["best_estimate"] == pytest.approx(exact, rel=0.06**2 / 8)
+
+
+@pytest.mark.parametrize("year", [0, 1, 2, 4])
+def test_the_next_lapses_are_paid_this_policy_years_surrender_value(tmp_path, year):
+    """Half-way through a policy year, with one more anniversary before the policy matures."""
+    shares = [0.1, 0.3, 0.6]
+    line = {"product": "pure_endowment", "issue_age": 50, "duration": year + 0.5}
+    line |= {"original_term": year + 2, "amount": 1000, "lapse": 0.2, "surrender_value": shares}
+    exact = 1000 * shares[min(year, 2)] * 0.2 * V**0.5 * alive(50.5 + year, 0.5)
+    assert valued(tmp_path, line)["surrenders"] == pytest.approx(exact, rel=0.06**2 / 8)
+
+
 def by_heading(cli, tmp_path, line):
     spec = write_spec(tmp_path, portfolios={"b": [line]}, age_basis="exact", **sult(tmp_path))
     cli("value", spec)
