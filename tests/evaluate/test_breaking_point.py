@@ -28,6 +28,17 @@ def test_an_error_at_the_breaking_point_halves_the_effect(tmp_path, kind, horizo
     assert [words in sentence for (sentence,) in said] == [True, False]
 
 
+@pytest.mark.parametrize("kind", ["level_risk", "improvement_risk"])
+def test_it_halves_the_effect_of_a_partial_hedge_too(tmp_path, kind):
+    """A nearly perfect hedge cannot tell half of its effect from the half that is left."""
+    settings = {"paths": 10_000, "hedges": hedge(method="fixed", ratio=0.2)}
+    before = run(tmp_path, **apart(), **settings).hedge("H")
+    assert 0.4 < before.variance_reduction < 0.6
+    size = getattr(before.breaking_point, kind)
+    after = run(tmp_path, **apart(**{kind: size}), **settings).hedge("H")
+    assert after.variance_reduction == pytest.approx(before.variance_reduction / 2, abs=0.025)
+
+
 def test_a_treaty_on_its_own_book_has_no_breaking_point(tmp_path):
     swap = {"swap": {"type": "reinsurance", "portfolio": "annuities", "fee": 0.01}}
     found = run(
