@@ -184,3 +184,19 @@ def test_a_swap_is_no_hedge_of_interest(tmp_path):
     before, after = found.portfolios[0].risk_split, found.hedges[0].risk_split
     assert after.trend_variance == 0
     assert after.interest_variance == pytest.approx(before.interest_variance, rel=0.02)
+
+
+@pytest.mark.parametrize("assets", ["none", "matched"])
+def test_new_business_bears_the_same_interest_risk_as_the_book(tmp_path, assets):
+    """Unlike a swap, it has no fixed leg to cover its expected payments."""
+    found = run(
+        tmp_path,
+        paths=50,
+        interest=RANDOM_INTEREST | {"assets": assets},
+        portfolios={"b": [ANNUITY]},
+        instruments={"sales": {"type": "new_business", "portfolio": "b", "margin": 0.01}},
+        hedges=hedge(liability="b", instrument="sales", method="fixed", ratio=1),
+    )
+    values, (book,) = found.values["g"], found.results.portfolios
+    assert values["sales"] == pytest.approx(values["b"] - book.best_estimate, abs=1e-6)
+    assert found.hedge("H").standard_deviation == pytest.approx(2 * book.standard_deviation)
