@@ -36,10 +36,32 @@ def hedges_with(others, data):
     return {hedge: by_name[name] for hedge, name in names.items()}
 
 
-@pytest.mark.parametrize("row", ROWS, ids=[f"{i}-{row['figure']}" for i, row in enumerate(ROWS)])
-def test_the_reference_company(hmd, row):
-    hedge, others = settings_of(row)
-    found = reduce(dict.get, row["figure"].split("."), hedges_with(others, hmd / "usa")[hedge])
+def each_of(rows):
+    ids = [f"{i}-{row['figure']}" for i, row in enumerate(rows)]
+    return pytest.mark.parametrize("row", rows, ids=ids)
+
+
+def assert_agrees(hedge, row):
+    found = reduce(dict.get, row["figure"].split("."), hedge)
     size = float(row["tolerance"].rstrip("%"))
     tolerance = {"rel": size / 100} if row["tolerance"].endswith("%") else {"abs": size}
     assert found == pytest.approx(float(row["value"]), **tolerance)
+
+
+@each_of(ROWS)
+def test_the_reference_company(hmd, row):
+    hedge, others = settings_of(row)
+    assert_agrees(hedges_with(others, hmd / "usa")[hedge], row)
+
+
+@cache
+def bundled_hedge(overrides):
+    changes = ["paths=200000", *filter(None, overrides.split("; "))]
+    found = nhedge.run(ROOT / "tests/reference/treaties.yaml", changes)
+    (hedge,) = json.loads(found.to_json())["hedges"]
+    return hedge
+
+
+@each_of(reference("treaties.csv"))
+def test_its_treaties_on_the_bundled_data(row):
+    assert_agrees(bundled_hedge(row["set"]), row)
