@@ -1,5 +1,6 @@
 """A real scheduler and workers on loopback, each worker in a folder of its own."""
 
+import itertools
 import logging
 import operator
 import re
@@ -7,8 +8,11 @@ import shutil
 import subprocess
 import sys
 import threading
+import time
+from concurrent.futures import ALL_COMPLETED, FIRST_COMPLETED, wait
 from contextlib import contextmanager
 from dataclasses import replace
+from types import SimpleNamespace
 
 import dask
 import numpy as np
@@ -93,6 +97,8 @@ def test_a_worker_that_joins_late_with_another_version_does_no_work(tmp_path):
         results = workers.map(operator.add, 1, iter(range(50)))
         assert next(results) == 1
         local.scale(0)
+        while workers.client.nthreads():  # or the first worker might do all that is left
+            time.sleep(0.01)
         with (
             worker(local.scheduler_address, tmp_path),
             pytest.raises(InputError, match=r"the worker tcp://\S+ has nhedge 0\.0\.1"),
@@ -155,29 +161,45 @@ def test_a_worker_whose_numba_is_broken_is_only_slower(tmp_path, monkeypatch):
     assert (found.of("cover") == value_books(scenarios, inputs.books).of("cover")).all()
 
 
-@pytest.fixture
-def impatient(monkeypatch):
-    monkeypatch.setenv("NHEDGE_WAIT", "0.5")
+def count_time_in_polls(monkeypatch):
+    """Each look at the clock finds it 0.2 s later, however long this machine really took."""
+    clock = SimpleNamespace(monotonic=itertools.count(step=0.2).__next__, sleep=time.sleep)
+    monkeypatch.setattr("nhedge.cluster.time", clock)
+    monkeypatch.setattr("nhedge.cluster.POLL_SECONDS", 0.01)
     monkeypatch.setattr(waiting, "SILENT_SECONDS", 0)
-    monkeypatch.setattr("nhedge.cluster.POLL_SECONDS", 0.05)
-    monkeypatch.setattr("nhedge.cluster.CLOSE_SECONDS", 0.2)
 
 
-def test_waiting_for_workers_is_said_and_ends(cli, tmp_path, impatient):
+def test_waiting_for_workers_is_said_and_ends(cli, tmp_path, monkeypatch):
+    def until_the_scheduler_answers(calls, seconds, until=ALL_COMPLETED):
+        """Or a slow answer that there are no workers would be taken for no answer."""
+        return wait(calls, None if until == FIRST_COMPLETED else seconds, until)
+
+    monkeypatch.setenv("NHEDGE_WAIT", "0.5")
+    monkeypatch.setattr("nhedge.cluster.wait", until_the_scheduler_answers)
+    count_time_in_polls(monkeypatch)
     with scheduler() as local:
         result = cli("run", write_spec(tmp_path), "--cluster", local.scheduler_address, status=1)
     assert "Waiting up to 0.5 s" in result.stderr
     assert "has no workers, after 0.5 s" in result.stderr
 
 
-def test_waiting_for_a_frozen_scheduler_is_said_and_ends(impatient):
-    said, thaw = [], threading.Event()
+def test_waiting_for_a_frozen_scheduler_is_said_and_ends(monkeypatch):
+    said, frozen, thaw = [], threading.Event(), threading.Event()
+
+    def freeze():
+        frozen.set()
+        thaw.wait()
+
+    monkeypatch.setattr("nhedge.cluster.CLOSE_SECONDS", 0.2)
     with scheduler(1) as local:
         try:
             with connect(local.scheduler_address, said.append) as workers:
-                local.loop.add_callback(thaw.wait)
+                said.clear()  # connecting may have been slow too
+                local.loop.add_callback(freeze)
+                frozen.wait()
+                count_time_in_polls(monkeypatch)
                 with pytest.raises(ClusterError, match=r"does not answer, after 0\.5 s"):
-                    list(workers.map(operator.add, 1, [1]))
+                    list(replace(workers, patience=0.5).map(operator.add, 1, [1]))
         finally:
             thaw.set()
     assert said == ["The scheduler does not answer. Waiting up to 0.5 s."]
