@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+import nhedge
 from nhedge.notices import Severity, texts
 from nhedge.store.run import read_run
 from tests.support import ROOT
@@ -33,7 +34,7 @@ def test_its_cache_is_used_and_gives_the_same_paths(cli, folder):
     )
 
 
-@pytest.mark.parametrize("release", ["format_1", "release_0_2"])
+@pytest.mark.parametrize("release", ["format_1", "release_0_2", "release_0_3"])
 def test_every_stored_figure_is_read(release):
     def holds(old, new):
         if isinstance(old, dict):
@@ -69,3 +70,43 @@ def test_the_cache_of_release_0_2_gives_the_same_figures_and_warnings(cli, tmp_p
     for old, new in zip(before["hedges"], after["hedges"], strict=True):
         assert new["variance"] == pytest.approx(old["variance"], rel=1e-6)
         assert new["capital"]["total"] == pytest.approx(old["capital"]["total"], rel=1e-6)
+
+
+def test_the_paths_of_release_0_3_give_its_figures():
+    """A trade's values are stored beside the portfolios', and without its cost."""
+    found = nhedge.load(STORED / "release_0_3")
+    best, values = found.hedge("best"), found.values["lee_carter"]
+    ratio = best.ratios["swap"]
+    position = values["annuities"] + values["life"] + ratio * values["swap"] + best.cost
+    assert best.cost == pytest.approx(ratio * 0.01 * best.trades["swap"].fee_base)
+    assert (position.mean(), position.var(ddof=1)) == pytest.approx((best.mean, best.variance))
+    assert found.table("trades").num_rows == 1
+
+
+def test_a_folder_of_release_0_3_is_redrawn_with_its_trade_and_its_risks(cli, tmp_path):
+    folder = shutil.copytree(STORED / "release_0_3", tmp_path / "old")
+    cli("plot", folder)
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    for words in ("swap", "Risk margin", "Level", "Improvement", "Sampling", "has 1 path"):
+        assert words in page
+    drawn = {path.stem for path in (folder / "figures").iterdir()}
+    assert drawn >= {"frontier", "risk_margin", "breaking_point", "solvency_best"}
+
+
+def test_the_cache_of_release_0_3_gives_the_same_figures(cli, tmp_path):
+    folder = shutil.copytree(STORED / "release_0_3", tmp_path / "old")
+    before = json.loads((folder / "results.json").read_text())
+    result = cli("run", STORED / "release_0_3.yaml", "--out", folder, "--json", "--no-plots")
+    assert result.stderr.count("Using the cached") == 1
+
+    def figures(hedge):
+        risks = ("trend", "level", "improvement", "sampling")
+        return [
+            *hedge["ratios"].values(),
+            *(hedge[name] for name in ("variance", "cost")),
+            *(hedge["capital"][name] for name in ("total", "risk_margin")),
+            *(hedge["risk_split"][f"{risk}_variance"] for risk in risks),
+        ]
+
+    for old, new in zip(before["hedges"], json.loads(result.stdout)["hedges"], strict=True):
+        assert figures(new) == pytest.approx(figures(old), rel=1e-6)
