@@ -1,8 +1,9 @@
 """Keeping compiled loops on disk, so that each is compiled once for each machine.
 
 Numba's own cache notices a change only in a loop's own file, though the machine code also holds
-the constants and loops that it takes from other files. It also fails on a damaged file or a full
-disk. So this one takes its place.
+the constants and loops that it takes from other files. It has no checksum, so it runs altered
+machine code without a word, and it fails on an empty file or a full disk. Numba has no public way
+to check a file as it is loaded or to survive a failed save. So this one takes its place.
 
 A file holds a checksum of the rest, a key to all that the loop was compiled from, and the machine
 code. So neither damaged nor stale code is ever run.
