@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from nhedge.arrays import Bools, Floats, Ints
 from nhedge.errors import InputError, Problem, listed, quoted
@@ -12,12 +13,34 @@ from nhedge.files.numbers import Numeral, narrow, numeral
 from nhedge.files.table import Table
 
 _FULL_WIDTH_LEAD = 0xEF  # the first byte of every full-width character, in UTF-8
+_FIRST_BYTES = np.array([256**count - 1 for count in range(9)], np.uint64)  # masks for 0 to 8
+_MIXER = np.uint64(0x9E3779B97F4A7C15)  # a large odd number, which loses no bits as a factor
 
 
 def distinct(column: pa.Array) -> tuple[list[str], Ints]:
     """A column's distinct texts, and which of them each row holds."""
     encoded = column.dictionary_encode()
     return encoded.dictionary.to_pylist(), encoded.indices.to_numpy().astype(np.int64)
+
+
+def surely_all_differ(cells: pa.Array) -> bool:
+    """Whether the cells rise, or else their first and last eight bytes make different numbers.
+
+    Both are far quicker to find out than which texts are the same.
+    """
+    if pc.all(pc.less(cells[:-1], cells[1:]), min_count=0).as_py():
+        return True
+    offsets = np.frombuffer(cells.buffers()[1], np.int32, len(cells) + 1, 4 * cells.offset)
+    text = np.frombuffer(cells.buffers()[2] or b"", np.uint8)
+    padded = np.concatenate([text, np.zeros(8, np.uint8)])
+    eight_bytes_at = np.ndarray(len(text) + 1, "<u8", padded.data, strides=(1,))
+    starts, lengths = offsets[:-1], np.diff(offsets)
+    own_bytes = _FIRST_BYTES[np.minimum(lengths, 8)]
+    first = eight_bytes_at[starts] & own_bytes
+    last = eight_bytes_at[starts + np.maximum(lengths - 8, 0)] & own_bytes
+    mixed = first * _MIXER
+    numbers = np.sort((mixed ^ (mixed >> np.uint64(32))) + last)
+    return bool((numbers[1:] != numbers[:-1]).all())
 
 
 def translate(column: pa.Array, meaning: Callable[[str], float | None]) -> Floats:

@@ -1,4 +1,4 @@
-"""A history's cells as numbers, days and statuses, with every bad row noted."""
+"""The cells of a history of deaths, read as numbers, dates and statuses."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -9,19 +9,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from nhedge.arrays import Bools, Floats, Ints
-from nhedge.data.policies.advice import codes_key
-from nhedge.data.policies.cells import read_cells
-from nhedge.data.policies.codes import NOT_GIVEN, Codes, Vocabulary
-from nhedge.data.policies.columns import Setting
-from nhedge.data.policies.conventions import TwoReadings, date_order, numbers_by_column
-from nhedge.data.policies.faults import Complaint, Faults
+from nhedge.data.extracts.advice import codes_key
+from nhedge.data.extracts.cells import CellReader
+from nhedge.data.extracts.codes import NOT_GIVEN, Codes, Vocabulary, with_codes, without_codes
+from nhedge.data.extracts.conventions import DateColumn, TwoReadings, date_order, numbers_by_column
+from nhedge.data.extracts.faults import Complaint, Faults
 from nhedge.errors import Problem, listed, quoted
 from nhedge.files.columns import Numbers, distinct, rewritten
-from nhedge.files.dates import ORDERS, readings
 from nhedge.files.table import Table
 from nhedge.spec.experience import HistoryFile
 from nhedge.spec.policy_cells import SEX_NAMES, Choice
-from nhedge.spec.portfolios import PolicyFile
 
 STATUSES = Choice(
     ("alive", "died", "left"),  # one that has left is alive, and must have an exit date
@@ -40,11 +37,11 @@ _AHEAD = 20  # a two-digit year, but for a birth, is at most this many years aft
 
 
 class HistoryCells:
-    """Each method gives a field [row], with NaN where it has no column, no value or a fault."""
+    """Reads each field as an array [row], with NaN for no value. Bad rows go to `faults`."""
 
     def __init__(self, table: Table, found: dict[str, int], settings: HistoryFile) -> None:
         for name, codes in settings.codes.items():
-            if name in found and name not in (*_OF_POLICIES, "status"):  # which have their own way
+            if name in found and name not in (*_OF_POLICIES, "status"):  # those decode their own
                 table = _decoded(table, found[name], codes)
         self.table, self.found, self.settings = table, found, settings
         self.faults = Faults(len(table.rows), self._locate)
@@ -80,15 +77,12 @@ class HistoryCells:
     @cached_property
     def _of_policies(self) -> dict[str, Floats]:
         shared = {name: self.found[name] for name in _OF_POLICIES if name in self.found}
-        keys = {
-            key: getattr(self.settings, key) for key in ("file", "multiply", "codes", "decimal")
-        }
-        return read_cells(
-            self.table, shared, PolicyFile.model_construct(**keys), Setting({}), self.faults
-        )
+        table, coded = without_codes(self.table, shared, self.settings.codes)
+        cells = CellReader(table, shared, self.settings, self.faults)
+        return with_codes(cells.words() | cells.quantities(), coded)
 
     def of_groups(self, name: str) -> Floats:
-        """A grouped row's age, year, duration, deaths or exposure, which it must have."""
+        """The age, year, duration, deaths or exposure of grouped rows. No cell may be empty."""
         numbers = self._group_numbers[self.found[name]]
         values = numbers.values * self.settings.multiply.get(name, 1)
         single = " Give single years, not bands." if name in ("age", "year", "duration") else ""
@@ -141,13 +135,7 @@ class HistoryCells:
 
     def _both_ways(self, name: str, end: date) -> TwoReadings:
         latest = end if name == "born" else date(end.year + _AHEAD, 1, 1)
-        texts, which = distinct(self.table.columns[self.found[name]])
-        dates = [readings(text, latest, self.table.epoch) for text in texts]
-        ordinals = {
-            order: np.array([own[order].toordinal() if order in own else np.nan for own in dates])
-            for order in ORDERS
-        }
-        return TwoReadings({order: by_text[which] for order, by_text in ordinals.items()})
+        return DateColumn.of(self.table, self.found[name], latest).both_ways(date.toordinal)
 
 
 def _decoded(table: Table, column: int, codes: Codes) -> Table:

@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from nhedge.data.policies.advice import described, ignore_key
-from nhedge.data.policies.headings import CURRENCIES, OTHER_UNITS
-from nhedge.data.policies.identifiers import is_identifier
+from nhedge.data.extracts.advice import described, ignore_key
+from nhedge.data.extracts.headings import CURRENCIES, OTHER_UNITS, is_identifier
 from nhedge.errors import InputError, Problem, listed, quoted
 from nhedge.files.columns import distinct
 from nhedge.files.headings import Headings, bare, only_column

@@ -11,9 +11,10 @@ from nhedge.data.experience.grouped import read_groups
 from nhedge.data.experience.headings import find_columns, unread_columns
 from nhedge.data.experience.individual import read_lives
 from nhedge.data.experience.records import NEVER, Groups, Lives
-from nhedge.data.policies.identifiers import is_identifier, surely_all_differ
-from nhedge.data.policies.rows import without_totals
+from nhedge.data.extracts.headings import is_identifier
+from nhedge.data.extracts.totals import without_totals
 from nhedge.errors import InputError, counted, listed, quoted
+from nhedge.files.columns import surely_all_differ
 from nhedge.files.contents import Checksum, read_file
 from nhedge.files.headings import Headings
 from nhedge.files.readers import read_table

@@ -1,272 +1,83 @@
 """A policy file's cells as numbers, each column as its field is declared."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from datetime import date
 from functools import partial
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from nhedge.arrays import Bools, Floats, Ints
-from nhedge.data.policies.advice import MOST_SHOWN, codes_key, columns_key
-from nhedge.data.policies.codes import NOT_GIVEN, Vocabulary, decode
-from nhedge.data.policies.columns import NO_VALUATION_DATE, Setting
-from nhedge.data.policies.conventions import (
-    TwoReadings,
-    date_order,
-    enough_witnesses,
-    numbers_by_column,
+from nhedge.arrays import Floats
+from nhedge.data.extracts.cells import CellReader
+from nhedge.data.extracts.codes import (
+    NOT_GIVEN,
+    Codes,
+    Vocabulary,
+    code_meanings,
+    with_codes,
+    without_codes,
 )
-from nhedge.data.policies.faults import Faults
-from nhedge.errors import InputError, listed, quoted, suggest
-from nhedge.files.columns import Numbers, distinct, matching
-from nhedge.files.dates import readings
-from nhedge.files.numbers import numeral
+from nhedge.data.extracts.conventions import (
+    DateColumn,
+    date_order,
+)
+from nhedge.data.extracts.faults import Faults
+from nhedge.data.policies.columns import NO_VALUATION_DATE, Setting
+from nhedge.errors import InputError
+from nhedge.files.columns import matching
 from nhedge.files.table import Table
-from nhedge.files.wording import says_percent
-from nhedge.spec.policy_cells import EXTRA_MORTALITY, Choice, Day, Quantity
-from nhedge.spec.policy_fields import CELLS, DATE_FOR
+from nhedge.spec.policy_cells import Choice, Day
+from nhedge.spec.policy_fields import CELLS
 from nhedge.spec.portfolios import PolicyFile
-from nhedge.spec.values import MAX_BARE_RATE
 
-# Even under "Reversion %", a column of 0.5 and 1 is no half a percent.
-_LARGEST_FRACTION = {"reversion": 1, "rating": 4.99, "second_rating": 4.99}
-_ZERO_IS_NONE = ("second_age", "second_rating")  # as extracts write that there is no second life
-_NEGATIVE_IF_NOT_IN_FORCE = ("duration", "term")
 _YEARS_AHEAD = {"end_date": 80, "issue_date": 10}  # the furthest that a two-digit year can reach
-_PERCENT = 0.01
+
+
+def check_codes(codes: Mapping[str, Codes], setting: Setting) -> None:
+    """Raise InputError for a code whose meaning is not a value of its field."""
+    for name, own in codes.items():
+        if isinstance(CELLS[name], Choice):
+            Vocabulary(name, setting.choice(name), own)
+        else:
+            code_meanings(name, own, setting.years)
 
 
 def read_cells(
     table: Table, found: Mapping[str, int], portfolio: PolicyFile, setting: Setting, faults: Faults
 ) -> dict[str, Floats]:
-    """Each found field's values [row], with NaN for an empty cell. Bad cells go to `faults`.
+    """Each found field's values [row], with NaN for an empty cell. Bad cells go to `faults`."""
+    table, coded = without_codes(table, found, portfolio.codes, setting.years)
+    cells = CellReader(table, found, portfolio, faults, exact_ages=setting.age_basis == "exact")
+    values = cells.words(setting.choice("population")) | cells.quantities()
+    return with_codes(values | _read_dates(cells, portfolio.date_order, setting), coded)
 
-    Words become their numbers in Choice, and dates become years, as Setting.years gives them.
-    """
-    coded = {
-        name: decode(table.columns[found[name]], name, codes, setting)
-        for name, codes in portfolio.codes.items()
-        if name in found and codes and not isinstance(CELLS[name], Choice)
+
+def _read_dates(cells: CellReader, stated_order: str | None, setting: Setting) -> dict[str, Floats]:
+    """As Setting.years gives them. One column can show another's order of day and month."""
+    table, found = cells.table, cells.found
+    kinds = {name: kind for name in found if isinstance(kind := CELLS[name], Day)}
+    days = {name: _days(name, table, found[name], setting) for name in kinds}
+    both_ways = {
+        found[name]: days[name].both_ways(partial(setting.years, kind))
+        for name, kind in kinds.items()
     }
-    for name, (rows, _) in coded.items():
-        emptied = pc.if_else(pa.array(rows), "", table.columns[found[name]])
-        table = table.with_column(found[name], emptied)
-    reader = _Reader(table, found, portfolio, setting, faults)
-    values = reader.words() | reader.quantities() | reader.dates()
-    for name, (rows, meanings) in coded.items():
-        values[name] = np.where(rows, meanings, values[name])
+    values = {}
+    for name, kind in kinds.items():
+        column = found[name]
+        order = stated_order or date_order(table, column, both_ways)
+        values[name] = years = both_ways[column].values[order]
+        if kind.gives == "duration":
+            values[f"{name}_months"] = days[name].measured(setting.months_since, order)
+        if (unread := np.isnan(years) & table.filled(column)).any():
+            unread &= ~matching(table.columns[column], lambda text: text.lower() in NOT_GIVEN)
+            complaint = "is not a date, or not in the order of the others. Write it as 1960-12-31"
+            cells.blame_unreadable(unread, name, complaint)
+        if name not in _YEARS_AHEAD:
+            cells.blame(years < 0, name, "is after the valuation date. Correct it.")
     return values
 
 
-@dataclass(frozen=True)
-class _Days:
-    """A column of dates."""
-
-    readings: list[dict[str, date]]  # of each different text, by the orders that it fits
-    which: Ints  # by row
-
-    def measured(self, measure: Callable[[date], float], order: str) -> Floats:
-        """By row, with NaN where a cell is no date in this order."""
-        found = [measure(own[order]) if order in own else np.nan for own in self.readings]
-        return np.array(found)[self.which]
-
-    def both_ways(self, measure: Callable[[date], float]) -> TwoReadings:
-        """With the day first, and with the month first."""
-        day_first = self.measured(measure, "dmy")
-        alike = all(own.get("dmy") == own.get("mdy") for own in self.readings)
-        month_first = day_first if alike else self.measured(measure, "mdy")
-        return TwoReadings({"dmy": day_first, "mdy": month_first})
-
-
-@dataclass(frozen=True)
-class _Reader:
-    table: Table
-    found: Mapping[str, int]
-    portfolio: PolicyFile
-    setting: Setting
-    faults: Faults
-
-    def _cell(self, name: str, row: int) -> str:
-        return self.table.cell(self.found[name], row)
-
-    def _texts(self, name: str, rows: Bools) -> list[str]:
-        """The first few different cells among these rows."""
-        cells = self.table.columns[self.found[name]].filter(pa.array(rows))
-        return cells.unique()[: MOST_SHOWN + 1].to_pylist()
-
-    def _blame(self, rows: Bools, name: str, complaint: str) -> None:
-        self.faults.add(rows, name, lambda row: f"{quoted(self._cell(name, row))} {complaint}")
-
-    def _blame_unreadable(self, rows: Bools, name: str, complaint: str) -> None:
-        """A cell that is no number or no date may be a code, or belong to another field."""
-
-        def message(row: int) -> str:
-            cell = self._cell(name, row)
-            if name in DATE_FOR and readings(cell, date.max):
-                key = columns_key(DATE_FOR[name], self.table, self.found[name])
-                return f"{quoted(cell)} is a date. For a column of dates, use {key} instead."
-            key = codes_key(name, self._texts(name, rows))
-            return f"{quoted(cell)} {complaint}, or say what it means with {key}."
-
-        self.faults.add(rows, name, message)
-
-    def words(self) -> dict[str, Floats]:
-        return {name: self._words(name) for name in self.found if isinstance(CELLS[name], Choice)}
-
-    def _words(self, name: str) -> Floats:
-        words = Vocabulary(name, self.setting.choice(name), self.portfolio.codes.get(name, {}))
-        texts, which = distinct(self.table.columns[self.found[name]])
-        unknown = [text for text in texts if text not in words]
-
-        def complaint(row: int) -> str:
-            cell = self._cell(name, row)
-            others = [text for text in unknown if text != cell]
-            also = f", nor is {listed(map(quoted, others))}" if others else ""
-            return (
-                f"{quoted(cell)} is not a {name} that nhedge knows{also}. "
-                f"{suggest(cell, words.suggested)} "
-                f"To translate a code, add {codes_key(name, [cell, *others])}."
-            )
-
-        if unknown:
-            self.faults.add(np.array([text not in words for text in texts])[which], name, complaint)
-        return np.array([words.number(text) for text in texts], dtype=float)[which]
-
-    def quantities(self) -> dict[str, Floats]:
-        """Read together, so that one column can show another's decimal mark."""
-        kinds = {name: kind for name in self.found if isinstance(kind := CELLS[name], Quantity)}
-        read = numbers_by_column(
-            self.table,
-            [self.found[name] for name in kinds],
-            [self.found[name] for name, kind in kinds.items() if kind.unit == "money"],
-            self.portfolio.decimal,
-            NOT_GIVEN,
-        )
-        if len(currencies := set().union(*(numbers.currencies for numbers in read.values()))) > 1:
-            raise InputError(
-                f"the amounts mix currencies: {listed(sorted(currencies))}. Convert them to one.",
-                self.table.name,
-            )
-        return {n: self._quantity(n, kind, read[self.found[n]]) for n, kind in kinds.items()}
-
-    def _quantity(self, name: str, kind: Quantity, numbers: Numbers) -> Floats:
-        self._blame_unreadable(numbers.unreadable, name, "is not a number. Correct it")
-        if numbers.currencies and kind.unit != "money":
-            cells = self.table.columns[self.found[name]]
-            priced = matching(cells, lambda text: (n := numeral(text)) and n.currency)
-            self._blame(priced, name, f"is a sum of money, which the {name} is not. Correct it.")
-        values = numbers.values
-        if factor := self.portfolio.multiply.get(name):
-            scaled = np.round(values * factor, 9)  # so that 60 times 1/12 is 5
-            values = np.where(numbers.percent & (factor == _PERCENT), values, scaled)
-        elif kind.is_proportion and says_percent(self.table.header[self.found[name]]):
-            values = self._under_percent_heading(name, numbers)
-        if name in _ZERO_IS_NONE:
-            values = np.where(values == 0, np.nan, values)
-        if name not in _NEGATIVE_IF_NOT_IN_FORCE and kind.unit != "rate":
-            self._blame(values < 0, name, "is negative. Correct it.")
-        complaints = self._about_proportions if kind.is_proportion else self._about_sizes
-        for rows, complaint in complaints(name, kind, numbers, values):
-            self._blame(rows, name, complaint)
-        return values
-
-    def _under_percent_heading(self, name: str, numbers: Numbers) -> Floats:
-        """Under "Rate (%)", 3.5 is 3.5%, unless the numbers are so small as to be fractions."""
-        column = self.found[name]
-        heading = quoted(self.table.header[column])
-        sizes = np.where(numbers.percent, np.nan, np.abs(numbers.values))
-        largest_fraction = _LARGEST_FRACTION.get(name, MAX_BARE_RATE)
-        small, large = (sizes > 0) & (sizes <= largest_fraction), sizes > largest_fraction
-        if name in _LARGEST_FRACTION:
-            if small.any() and large.any():
-                odd, usual = sorted((small, large), key=np.count_nonzero)
-                example = quoted(self._cell(name, int(np.argmax(usual))))
-                remedy = "One is a fraction and one a percentage. Write % in the cell."
-                self._blame(odd, name, f"is unlike {example} in the same column. {remedy}")
-            return np.where(large, numbers.values / 100, numbers.values)
-        if small.any() and not enough_witnesses(int(large.sum()), int(small.sum()), customary=True):
-            row = int(np.argmax(small))
-            size = sizes[row]
-            raise InputError(
-                f"{heading} says percent, but {size:g} looks like a fraction. If it is "
-                f"{100 * size:g}%, add multiply: {{{name}: 1}}; if it is {size:g}%, add "
-                f"multiply: {{{name}: 1/100}}.",
-                self.table.place(row),
-            )
-        return np.where(numbers.percent, numbers.values, numbers.values / 100)
-
-    def _about_proportions(
-        self, name: str, kind: Quantity, numbers: Numbers, values: Floats
-    ) -> Iterator[tuple[Bools, str]]:
-        """What can be wrong with a rate or a share, and in which rows."""
-        in_percent = f"For a column of percentages, add multiply: {{{name}: 1/100}}."
-        if kind.unit == "rate":
-            remedy = f"For 3% a year, write 3% or 0.03. {in_percent}"
-            yield np.abs(values) > kind.most, f"is too large. {remedy}"
-            return
-        if name.endswith("rating"):
-            signed = pc.starts_with(self.table.columns[self.found[name]], "+")
-            yield signed.to_numpy(zero_copy_only=False), EXTRA_MORTALITY
-        limits = f"is not from {kind.least:.0%} to {kind.most:.0%}"
-        limits += " of the amount" if name == "surrender_value" else ""
-        yield values < kind.least, f"{limits}. For a half, write 50% or 0.5."
-        yield values > kind.most, f"{limits}. For a half, write 50% or 0.5. {in_percent}"
-        if name == "lapse" and name not in self.portfolio.multiply:
-            flag = (numbers.values == 1) & (values == 1) & ~numbers.percent
-            yield flag, "may be a flag. For a rate, write 100%."
-
-    def _about_sizes(
-        self, name: str, kind: Quantity, numbers: Numbers, values: Floats
-    ) -> Iterator[tuple[Bools, str]]:
-        """What can be wrong with money, a count or a number of years, and in which rows."""
-        column = self.found[name]
-        in_months = f"For a column of months, add multiply: {{{name}: 1/12}}."
-        remedy = f"Correct it. {in_months}" if name == "duration" else "Correct it."
-        yield values > kind.most, f"is too large. {remedy}"
-        if kind.unit != "count":
-            yield numbers.percent, "is a percentage. Correct it."
-        if kind.unit == "money" and (worded := np.isnan(values) & self.table.filled(column)).any():
-            worded &= ~numbers.unreadable
-            worded &= matching(self.table.columns[column], lambda text: text not in "-–")
-            key = codes_key(name, self._texts(name, worded))
-            yield worded, f"could mean none or unknown. Give a figure or 0, there or with {key}."
-        if kind.unit == "whole years":
-            yield values > np.floor(values), "is not in whole years. Round it."
-        if kind.unit == "age" and self.setting.age_basis != "exact":
-            remedy = "Round it, or set age_basis: exact."
-            yield values > np.floor(values), f"is not in whole years. {remedy}"
-
-    def dates(self) -> dict[str, Floats]:
-        """Read together, so that one column can show another's order of day and month."""
-        kinds = {name: kind for name in self.found if isinstance(kind := CELLS[name], Day)}
-        days = {name: self._days(name) for name in kinds}
-        both_ways = {
-            self.found[name]: days[name].both_ways(partial(self.setting.years, kind))
-            for name, kind in kinds.items()
-        }
-        values = {}
-        for name, kind in kinds.items():
-            column = self.found[name]
-            order = self.portfolio.date_order or date_order(self.table, column, both_ways)
-            values[name] = years = both_ways[column].values[order]
-            if kind.gives == "duration":
-                values[f"{name}_months"] = days[name].measured(self.setting.months_since, order)
-            if (unread := np.isnan(years) & self.table.filled(column)).any():
-                unread &= ~matching(self.table.columns[column], lambda t: t.lower() in NOT_GIVEN)
-                complaint = (
-                    "is not a date, or not in the order of the others. Write it as 1960-12-31"
-                )
-                self._blame_unreadable(unread, name, complaint)
-            if name not in _YEARS_AHEAD:
-                self._blame(years < 0, name, "is after the valuation date. Correct it.")
-        return values
-
-    def _days(self, name: str) -> _Days:
-        if (today := self.setting.valuation_date) is None:
-            raise InputError(NO_VALUATION_DATE)
-        latest = date(today.year + _YEARS_AHEAD.get(name, 0), 12, 31)
-        texts, which = distinct(self.table.columns[self.found[name]])
-        return _Days([readings(text, latest, self.table.epoch) for text in texts], which)
+def _days(name: str, table: Table, column: int, setting: Setting) -> DateColumn:
+    if (today := setting.valuation_date) is None:
+        raise InputError(NO_VALUATION_DATE)
+    latest = date(today.year + _YEARS_AHEAD.get(name, 0), 12, 31)
+    return DateColumn.of(table, column, latest)

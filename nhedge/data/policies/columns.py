@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from nhedge.arrays import Bools, Floats, Ints, integers, is_constant, or_else
-from nhedge.data.policies.faults import Faults
+from nhedge.data.extracts.faults import Faults
 from nhedge.errors import InputError
 from nhedge.files.contents import Checksum
 from nhedge.files.dates import MONTHS_IN_YEAR, age_on

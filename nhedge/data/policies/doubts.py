@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from nhedge.data.policies.advice import columns_key
+from nhedge.data.extracts.advice import columns_key
 from nhedge.data.policies.columns import UNSTATED_AGE_BASIS, Policies, Setting
 from nhedge.data.policies.headings import Layout
 from nhedge.errors import quoted

@@ -4,20 +4,19 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
-from nhedge.data.policies.advice import as_yaml, columns_key
+from nhedge.data.extracts.advice import as_yaml, columns_key
+from nhedge.data.extracts.headings import (
+    CURRENCIES,
+    factor_for,
+)
 from nhedge.errors import InputError, Problem, listed, quoted
 from nhedge.files.columns import distinct
 from nhedge.files.headings import Headings, bare
 from nhedge.files.table import Table, plain
-from nhedge.spec.policy_cells import Quantity
-from nhedge.spec.policy_fields import CELLS, FIELDS
+from nhedge.spec.policy_fields import FIELDS
 from nhedge.spec.portfolios import PolicyFile
 
 SPELLINGS = {name: (*about.headings, *about.likely) for name, about in FIELDS.items()}
-CURRENCIES = ("currency", "ccy")
-_PERIODS_IN_A_YEAR = {"month|mth": 12, "quarter": 4, "week": 52}
-_MULTIPLES = {r"million|000\W?000|[£$€]\s?m\b": 1_000_000, r"000|thousand|[£$€]\s?k\b": 1000}
-OTHER_UNITS = re.compile("|".join([*_PERIODS_IN_A_YEAR, *_MULTIPLES]), re.IGNORECASE)
 _AGES = {"age", "born", "issue_age"}
 
 
@@ -120,21 +119,6 @@ def _missing(table: Table, layout: Layout, portfolio: PolicyFile) -> Iterator[st
             )
         among = listed(filter(None, table.header), most=12)
         yield f"no column is the {name}, among {among}. {remedy}"
-
-
-def factor_for(name: str, heading: str) -> str | None:
-    """What would convert a column to its field's units, if its heading mentions others."""
-    kind = CELLS[name]
-    if not FIELDS[name].scalable or not isinstance(kind, Quantity) or kind.is_proportion:
-        return None
-
-    def mentioned(units: dict[str, int]) -> int:
-        return next((n for unit, n in units.items() if re.search(unit, heading, re.IGNORECASE)), 1)
-
-    if not OTHER_UNITS.search(heading):
-        return None
-    periods, multiple = mentioned(_PERIODS_IN_A_YEAR), mentioned(_MULTIPLES)
-    return f"1/{periods}" if kind.unit.endswith("years") else str(periods * multiple)
 
 
 def _in_other_units(table: Table, layout: Layout, portfolio: PolicyFile) -> Iterator[str]:

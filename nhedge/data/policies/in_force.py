@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from nhedge.arrays import Bools, given, pick
-from nhedge.data.policies.advice import row_numbers
+from nhedge.data.extracts.advice import row_numbers
 from nhedge.data.policies.columns import Policies
 from nhedge.data.policies.periods import ENDS, Period, ends_on_the_day, period_of
 from nhedge.errors import InputError, counted

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from nhedge.arrays import Ints
+from nhedge.data.extracts.faults import Complaint, Faults
 from nhedge.data.policies.columns import UNSTATED_AGE_BASIS, Patterns, Policies, Setting
-from nhedge.data.policies.faults import Complaint, Faults
 from nhedge.data.policies.population_shares import population_shares
 from nhedge.data.policies.populations import assign_populations
 from nhedge.data.policies.premiums import settle_premiums

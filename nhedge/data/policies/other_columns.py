@@ -11,8 +11,8 @@ from datetime import date
 import numpy as np
 import pyarrow as pa
 
-from nhedge.data.policies.advice import codes_key, ignore_key
-from nhedge.data.policies.codes import NOT_GIVEN, Vocabulary
+from nhedge.data.extracts.advice import codes_key, ignore_key
+from nhedge.data.extracts.codes import NOT_GIVEN, Vocabulary
 from nhedge.data.policies.columns import Setting
 from nhedge.data.policies.headings import Layout
 from nhedge.data.policies.periods import ENDS

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from nhedge.arrays import Floats, Ints, given, or_else
-from nhedge.data.policies.advice import ignore_key
+from nhedge.data.extracts.advice import ignore_key
+from nhedge.data.extracts.faults import Complaint, Faults
 from nhedge.data.policies.cells import read_cells
 from nhedge.data.policies.columns import Patterns, Policies, Setting
-from nhedge.data.policies.faults import Complaint, Faults
 from nhedge.data.policies.headings import Layout
 from nhedge.errors import Problem, listed
 from nhedge.files.columns import matching

@@ -3,7 +3,7 @@
 import numpy as np
 
 from nhedge.arrays import given
-from nhedge.data.policies.advice import row_numbers
+from nhedge.data.extracts.advice import row_numbers
 from nhedge.data.policies.columns import Policies
 from nhedge.errors import counted
 from nhedge.files.table import Table

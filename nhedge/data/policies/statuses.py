@@ -3,7 +3,7 @@
 import numpy as np
 
 from nhedge.arrays import Floats, given
-from nhedge.data.policies.advice import row_numbers
+from nhedge.data.extracts.advice import row_numbers
 from nhedge.data.policies.columns import Policies
 from nhedge.data.policies.headings import Layout
 from nhedge.errors import counted, quoted

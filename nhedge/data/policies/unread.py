@@ -3,10 +3,10 @@
 import re
 from collections.abc import Collection, Iterator
 
-from nhedge.data.policies.advice import columns_key, described, ignore_key
+from nhedge.data.extracts.advice import columns_key, described, ignore_key
+from nhedge.data.extracts.headings import CURRENCIES, factor_for, is_identifier
 from nhedge.data.policies.columns import Setting
-from nhedge.data.policies.headings import CURRENCIES, SPELLINGS, Layout, factor_for, mixture
-from nhedge.data.policies.identifiers import is_identifier
+from nhedge.data.policies.headings import SPELLINGS, Layout, mixture
 from nhedge.data.policies.other_columns import resembles
 from nhedge.data.policies.periods import ENDS
 from nhedge.errors import closest

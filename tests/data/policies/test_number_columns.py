@@ -2,7 +2,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from nhedge.data.policies.number_columns import SAMPLE, NumberColumn
+from nhedge.data.extracts.conventions import SAMPLE, NumberColumn
 from nhedge.files.table import make_table
 
 

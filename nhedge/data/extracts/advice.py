@@ -1,4 +1,4 @@
-"""Pieces of messages about a policy file. What they offer can be typed into the spec as it is."""
+"""Parts of messages about an extract. Any key that they suggest can be pasted into the spec."""
 
 import json
 import re

@@ -1,7 +1,8 @@
-"""The words that a policy file's cells may hold, and the user's own `codes` for any field."""
+"""The words that an extract's cells may hold, and the user's own `codes` for any field."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from datetime import date
 
 import numpy as np
 import pyarrow as pa
@@ -9,13 +10,14 @@ import pyarrow.compute as pc
 from pydantic import ValidationError
 
 from nhedge.arrays import Bools, Floats
-from nhedge.data.policies.columns import Setting
 from nhedge.errors import InputError, quoted, suggest
-from nhedge.files.table import plain
+from nhedge.files.table import Table, plain
 from nhedge.spec.policy_cells import SEX_NAMES, Choice, Day
 from nhedge.spec.policy_fields import CELLS, Terms
 
 Codes = Mapping[str, str | None]  # what each of a field's codes means; None is an empty cell
+Coded = dict[str, tuple[Bools, Floats]]  # by field: which rows hold a code, and what each means
+Years = Callable[[Day, date], float]  # turns a date into an age, a duration or the years to go
 
 _NO_WORD = ("", "-", "–", "n/a", "na", "none", "null", "nil")
 _NEVER_NOTHING = ("product", "sex", "population", "status")  # "n/a" there means unknown
@@ -59,28 +61,36 @@ class Vocabulary:
         return self._numbers.get(self._key(text))
 
 
-def check_codes(codes: Mapping[str, Codes], setting: Setting) -> None:
-    """Raise InputError for a code whose meaning is not a value of its field."""
-    for name, own in codes.items():
-        if isinstance(CELLS[name], Choice):
-            Vocabulary(name, setting.choice(name), own)
-        else:
-            _meanings(name, own, setting)
-
-
-def decode(cells: pa.Array, name: str, codes: Codes, setting: Setting) -> tuple[Bools, Floats]:
-    """In a column of numbers or dates, which cells are codes, and the value of each that is."""
+def without_codes(
+    table: Table, found: Mapping[str, int], codes: Mapping[str, Codes], years: Years | None = None
+) -> tuple[Table, Coded]:
+    """The table with the codes among its numbers and dates made empty, and what they meant."""
 
     def simplified(texts: pa.Array) -> pa.Array:
         return pc.replace_substring_regex(pc.utf8_lower(texts), _NO_PART_OF_A_CODE, "")
 
-    known = simplified(pa.array(list(codes), pa.string()))
-    which = pc.index_in(simplified(cells), known).fill_null(-1).to_numpy()
-    return which >= 0, _meanings(name, codes, setting)[which]
+    coded = {}
+    for name, own in codes.items():
+        if name in found and own and not isinstance(CELLS[name], Choice):
+            known = simplified(pa.array(list(own), pa.string()))
+            which = pc.index_in(simplified(table.columns[found[name]]), known)
+            which = which.fill_null(-1).to_numpy()
+            coded[name] = which >= 0, code_meanings(name, own, years)[which]
+    for name, (rows, _) in coded.items():
+        emptied = pc.if_else(pa.array(rows), "", table.columns[found[name]])
+        table = table.with_column(found[name], emptied)
+    return table, coded
 
 
-def _meanings(name: str, codes: Codes, setting: Setting) -> Floats:
-    """Each is read as the same value in a line of the spec would be."""
+def with_codes(values: dict[str, Floats], coded: Coded) -> dict[str, Floats]:
+    """Each field's values, with its codes' meanings in the cells that `without_codes` emptied."""
+    return values | {
+        name: np.where(rows, meanings, values[name]) for name, (rows, meanings) in coded.items()
+    }
+
+
+def code_meanings(name: str, codes: Codes, years: Years | None) -> Floats:
+    """The number that each code stands for, read as it would be in a line of the spec."""
     kind, values = CELLS[name], []
     for code, meaning in codes.items():
         try:
@@ -90,5 +100,5 @@ def _meanings(name: str, codes: Codes, setting: Setting) -> Floats:
             raise InputError(
                 f"{quoted(meaning)} cannot be the {name}: {why}.", key=("codes", name, code)
             ) from None
-        values.append(setting.years(kind, value) if isinstance(kind, Day) and value else value)
+        values.append(years(kind, value) if years and isinstance(kind, Day) and value else value)
     return np.array(values, dtype=float)

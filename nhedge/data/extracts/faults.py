@@ -1,4 +1,4 @@
-"""Bad policies, collected so that they are reported together."""
+"""Bad rows of policies or of a history, collected so that they are reported together."""
 
 from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
@@ -19,7 +19,7 @@ class _Fault(NamedTuple):
 
 
 class Faults:
-    """Each policy is blamed once, and policies with the same fault share a message.
+    """Only a row's first fault is reported, and rows with the same fault share a message.
 
     `locate` says where they are: in a file's rows, or in the spec's lines.
     """

@@ -1,4 +1,4 @@
-"""Which rows of a policy file are policies, and which are totals."""
+"""Finding and dropping the rows of totals at the foot of an extract."""
 
 from collections.abc import Collection, Mapping
 
@@ -60,8 +60,7 @@ def _cells(table: Table, row: int) -> list[str]:
 
 
 def _life_in(table: Table, found: Mapping[str, int], row: int) -> dict[str, str]:
-    """The row's cells that describe a life, by field, without an age that is an average or a
-    sum."""
+    """The row's cells that describe a life, by field. An average or sum of ages is left out."""
     cells = {name: table.cell(found[name], row) for name in _OF_A_LIFE if name in found}
     for name in _AGES:
         age = number_or_none(cells.get(name, ""))
