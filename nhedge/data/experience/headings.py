@@ -73,7 +73,7 @@ def _missing(table: Table, found: Mapping[str, int], settings: HistoryFile) -> I
 
 
 def _in_doubt(table: Table, found: Mapping[str, int], settings: HistoryFile) -> Iterator[str]:
-    """An amount's unit is no matter, as only the amounts' proportions count; a mix of units is."""
+    """Refuse exposure in other units, and mixed currencies. Amounts may be in any one unit."""
     heading = table.header[found["exposure"]] if "exposure" in found else ""
     if "exposure" not in settings.multiply and (
         OTHER_UNITS.search(heading) or "days" in plain(heading)
@@ -111,7 +111,7 @@ def _unread(table: Table, found: Mapping[str, int], settings: HistoryFile) -> li
 
 
 def unread_columns(table: Table, found: Mapping[str, int], settings: HistoryFile) -> list[Notice]:
-    """An unread date of entry, say, would expose lives before they could be seen to die."""
+    """Warn of ignored columns. An unread date of entry, say, would overstate the exposure."""
     columns = [
         column
         for column in _unread(table, found, settings)

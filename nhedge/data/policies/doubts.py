@@ -1,19 +1,28 @@
-"""Warnings about columns that were read, but whose headings often mean something else."""
+"""Warnings about a policy file: headings in doubt, repeated policy numbers, unread columns."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from nhedge.data.extracts.advice import columns_key
+from nhedge.arrays import Bools, Ints
+from nhedge.data.extracts.advice import columns_key, described, ignore_key, row_numbers
+from nhedge.data.extracts.headings import CURRENCIES, NUMBER_WORDS, factor_for, is_identifier
 from nhedge.data.policies.columns import UNSTATED_AGE_BASIS, Policies, Setting
-from nhedge.data.policies.headings import Layout
-from nhedge.errors import quoted
-from nhedge.files.headings import bare
+from nhedge.data.policies.headings import SPELLINGS, Layout, mixture
+from nhedge.data.policies.other_columns import resembles
+from nhedge.data.policies.periods import ENDS
+from nhedge.errors import closest, counted, quoted
+from nhedge.files.columns import surely_all_differ
+from nhedge.files.headings import Headings, bare
 from nhedge.files.table import Table, plain
-from nhedge.notices import Notice
+from nhedge.notices import Notice, Severity
+from nhedge.spec.policy_cells import NOT_RECURRING
+from nhedge.spec.policy_fields import FIELDS
 from nhedge.spec.portfolios import PolicyFile
 
 _ISSUE_DATES = re.compile("(issue|commence|inception|entry).*date|dateof(issue|entry)|policydate")
@@ -21,11 +30,26 @@ _POLICY_DATES = re.compile(
     "(issue|start|commence|inception|entry|expiry|maturity|end).*date|dateofissue|duration"
 )
 
+# The best first. A client's or an insured life's number is not here, as it may well repeat.
+_POLICY_NUMBERS = (
+    re.compile(rf"certificate{NUMBER_WORDS}"),  # under a group contract
+    re.compile(rf"(pol|policy|contract){NUMBER_WORDS}|policy|contract"),
+    re.compile(
+        rf"(member|annuitant|record|point|mp|modelpoint|unique)?{NUMBER_WORDS}|uid|uuid|guid"
+    ),
+)
+
+NEAR_MISS = 0.85  # how alike a heading and a known one must be, for it to pass as a slip
+_STATUSES = ("status", "policystatus", "dateofdeath")
+
 
 def doubts(
     table: Table, layout: Layout, portfolio: PolicyFile, policies: Policies, setting: Setting
 ) -> Iterator[Notice]:
-    """Each goes away once the user names the column under `columns`, or states the age basis."""
+    """Warnings about columns that were read, but whose headings often mean something else.
+
+    Each goes away once the user names the column under `columns`, or states the age basis.
+    """
     found = layout.found
     by_birth = "second_born" in found or ("born" in found and "age" not in found)
     if by_birth and setting.age_basis is None:
@@ -113,3 +137,109 @@ class _Guesses:
             if deferred_cover.any():
                 confirm = self._read_as("start_age", "the age at which life cover starts, too")
                 yield f"{confirm} If it is not, columns: {{start_age: null}}."
+
+
+def repeated_policy_numbers(table: Table, layout: Layout) -> Iterator[Notice]:
+    """A warning if any row has the number of an earlier one; serious if it is a copy of it."""
+    spare = [column for column in layout.spare(table) if is_identifier(table.header[column])]
+    numbered = [
+        c for form in _POLICY_NUMBERS for c in spare if form.fullmatch(plain(table.header[c]))
+    ]
+    if not numbered or surely_all_differ(table.columns[numbered[0]]):
+        return
+    column = numbered[0]
+    first = _first_with_same_text(table.columns[column])
+    repeats = (first != np.arange(len(first))) & table.filled(column)
+    if not repeats.any():
+        return
+    copies = int(_are_copies(table, layout, repeats, first).sum())
+    example = int(np.argmax(repeats))
+    alike = f", and {copies:,} of them alike in every field" if copies else ""
+    yield Notice(
+        "repeated_policy_numbers",
+        f"{quoted(table.header[column])} repeats in {counted(int(repeats.sum()), 'row')}{alike}: "
+        f"{row_numbers(table, repeats)}. The first, {quoted(table.cell(column, example))}, is also "
+        f"in row {table.rows[first[example]]}. Every row is valued. Remove any that are copies; "
+        f"if a policy has several rows, add {ignore_key(table, column)}.",
+        Severity.SERIOUS if copies else Severity.CAUTION,
+    )
+
+
+def _first_with_same_text(cells: pa.Array) -> Ints:
+    codes = cells.dictionary_encode().indices.to_numpy()
+    return np.unique(codes, return_index=True)[1][codes]
+
+
+def _are_copies(table: Table, layout: Layout, repeats: Bools, first: Ints) -> Bools:
+    """For each repeated row, whether every cell that is read is as in the first with its number."""
+    rows = np.flatnonzero(repeats)
+    same = np.ones(len(rows), dtype=bool)
+    for column in layout.found.values():
+        cells = table.columns[column]
+        same &= pc.equal(cells.take(rows), cells.take(first[rows])).to_numpy(zero_copy_only=False)
+    return same
+
+
+def unread_columns(
+    table: Table,
+    layout: Layout,
+    portfolio: PolicyFile,
+    setting: Setting,
+    statuses: Collection[int],
+) -> Iterator[Notice]:
+    """Name every column that could change a value. `statuses` have been read for their premiums."""
+    on_purpose = {*map(plain, portfolio.where), *CURRENCIES}
+    declined = Headings({n: SPELLINGS[n] for n, h in portfolio.columns.items() if h is None}, {})
+    taken = {*layout.found, *portfolio.columns}
+    if taken.intersection(ENDS):  # one way of giving the end is enough
+        taken.update(ENDS)
+    free = [name for name in FIELDS if name not in taken]
+    unknown = []
+    for column in layout.spare(table):
+        heading = table.header[column]
+        if plain(heading) in _STATUSES:
+            read_already = NOT_RECURRING if column in statuses else ()
+            if mixed := mixture(table, column, portfolio, read_already):
+                yield Notice("mixed_rows", f"{mixed}.")
+                continue
+        if (
+            column in statuses
+            or plain(heading) in on_purpose
+            or is_identifier(heading)
+            or declined.field(heading)
+            or (column == 0 and not heading)  # row numbers, as R and pandas write them
+            or not table.filled(column).any()
+        ):
+            continue
+        name = _field_suggested_by(heading, free)
+        if name and resembles(name, table, column, setting):
+            factor = factor_for(name, heading)
+            units = f" and its factor, such as multiply: {{{name}: {factor}}}" if factor else ""
+            yield Notice(
+                "column_ignored",
+                f"the column {described(table, column)} is ignored. If it is the {name}, add "
+                f"{columns_key(name, table, column)}{units}; if not, {ignore_key(table, column)}.",
+            )
+        else:
+            unknown.append(column)
+    if unknown:
+        names = ", ".join(described(table, column) for column in unknown)
+        subject = f"the column {names} is" if len(unknown) == 1 else f"the columns {names} are"
+        yield Notice(
+            "column_ignored",
+            f"{subject} ignored. Name under columns any that changes a value, and list the rest, "
+            f"as in {ignore_key(table, *unknown)}.",
+        )
+
+
+def _field_suggested_by(heading: str, free: list[str]) -> str | None:
+    """The field, of those without a column, that a heading misspells or mentions."""
+    word = bare(heading)
+    by_spelling = {plain(spelling): name for name in free for spelling in SPELLINGS[name]}
+    if match := closest(word, by_spelling, cutoff=NEAR_MISS):
+        return by_spelling[match]
+    if re.fullmatch("(policy)?(commencement|start|effective)date", word) and "issue_date" in free:
+        return "issue_date"
+    # "Age" and "amount" are part of too many other headings.
+    named = [name for name in free if not FIELDS[name].required and plain(name) in word]
+    return max(named, key=len) if named and "date" not in word else None

@@ -6,19 +6,19 @@ from typing import Any
 from nhedge.data.extracts.advice import described
 from nhedge.data.extracts.headings import is_identifier
 from nhedge.data.extracts.totals import without_totals
-from nhedge.data.policies.cells import check_codes
 from nhedge.data.policies.columns import Policies, Setting
-from nhedge.data.policies.doubts import doubts
+from nhedge.data.policies.doubts import doubts, repeated_policy_numbers, unread_columns
 from nhedge.data.policies.headings import SPELLINGS, Layout, check_headings, find_layout
-from nhedge.data.policies.identifiers import repeated_policy_numbers
-from nhedge.data.policies.in_force import refuse_not_in_force, skip_not_in_force
 from nhedge.data.policies.other_columns import without_other_columns
 from nhedge.data.policies.populations import assign_populations
 from nhedge.data.policies.premiums import settle_premiums
-from nhedge.data.policies.reading import check_present, read_rows
-from nhedge.data.policies.second_lives import drop_absent_spouses
-from nhedge.data.policies.statuses import read_statuses
-from nhedge.data.policies.unread import unread_columns
+from nhedge.data.policies.reading import check_codes, check_present, read_rows
+from nhedge.data.policies.special_rows import (
+    drop_absent_spouses,
+    read_statuses,
+    refuse_not_in_force,
+    skip_not_in_force,
+)
 from nhedge.errors import quoted
 from nhedge.files.contents import read_file
 from nhedge.files.garbled import refuse_garbled

@@ -1,4 +1,4 @@
-"""Which column of a policy file is which field, and which headings forbid reading it."""
+"""Which column of a policy file is which field, and checks on the headings."""
 
 import re
 from collections.abc import Collection, Iterator

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from nhedge.arrays import Ints
+from nhedge.arrays import Floats, Ints
 from nhedge.data.extracts.faults import Complaint, Faults
+from nhedge.data.mortality.population import for_sex
 from nhedge.data.policies.columns import UNSTATED_AGE_BASIS, Patterns, Policies, Setting
-from nhedge.data.policies.population_shares import population_shares
 from nhedge.data.policies.populations import assign_populations
 from nhedge.data.policies.premiums import settle_premiums
 from nhedge.errors import Gathered, InputError, Problem, under
+from nhedge.files.contents import Checksum, read_file
 from nhedge.spec.portfolios import Line, PopulationShares
 from nhedge.spec.values import Span
 
@@ -33,7 +34,7 @@ def from_lines(lines: Sequence[Line], setting: Setting) -> Policies:
             if isinstance(line.weight, PopulationShares):
                 sex = line.sex or setting.sexes[line.population or next(iter(setting.sexes))]
                 with under("weight"):
-                    part["weight"], file = population_shares(line.weight, part["age"], sex)
+                    part["weight"], file = _population_shares(line.weight, part["age"], sex)
                 files.append(file)
             parts.append(part)
     problems.check()
@@ -66,3 +67,27 @@ def _check_whole_ages(line: Line, setting: Setting) -> None:
             raise InputError(
                 f"{age:g} is not in whole years. Round it, or set age_basis: exact.", key=(key,)
             )
+
+
+def _population_shares(
+    setting: PopulationShares, ages: Ints, sex: str | None
+) -> tuple[Floats, Checksum]:
+    """A weight for each age, adding up to the setting's total, and the file that they are from."""
+    from nhedge.data.mortality.layouts import read_series  # pyarrow is slow to import
+
+    with under("population_file"):
+        file = read_file(setting.population_file)
+        series = for_sex(read_series(file), sex)
+        counted = [s for s in series if s.quantity in ("population", "exposures", None)]
+        if not counted:
+            raise InputError(
+                f"{file.name} holds {series[0].quantity}, not a population. Name Population.txt."
+            )
+    if setting.year not in counted[0].years:
+        raise InputError(
+            f"{file.name} has years {counted[0].spans()[1]}. Choose one of them.", key=("year",)
+        )
+    counts = counted[0].select(ages, np.array([setting.year]))[:, 0]
+    if not counts.sum() > 0:
+        raise InputError(f"{file.name} lacks counts for these ages in {setting.year}. Check it.")
+    return setting.total * counts / counts.sum(), file.checksum()
