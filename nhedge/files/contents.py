@@ -6,10 +6,11 @@ import hashlib
 import io
 import zipfile
 import zlib
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from nhedge.errors import InputError
+from nhedge.errors import InputError, quoted
 from nhedge.files.kinds import refuse_other_kinds
 
 MEGABYTE = 2**20
@@ -85,6 +86,29 @@ def _unmarked_utf16(start: bytes) -> str | None:
     if start[1::2].count(0) > len(start) // 4:
         return "utf-16-le"
     return "utf-16-be" if start[::2].count(0) > len(start) // 4 else None
+
+
+def refuse_garbled(texts: Iterable[str], is_wanted: Callable[[str], object], place: str) -> None:
+    """Stop if a heading or a cell that is being looked for was decoded wrongly.
+
+    One stray byte makes all of a UTF-8 file be read as Windows-1252. Any other garbled cell is
+    either never read, or an error for its row.
+    """
+    for text in texts:
+        if (meant := _as_utf8(text)) != text and is_wanted(meant) and not is_wanted(text):
+            raise InputError(
+                f"{quoted(meant)} is read as {quoted(text)}, as the file mixes UTF-8 with another "
+                "encoding. Open it, correct any broken letters, and save it as UTF-8.",
+                place,
+            )
+
+
+def _as_utf8(text: str) -> str:
+    """What the text's bytes would say in UTF-8; or the text itself, if they say nothing."""
+    try:
+        return text.encode("cp1252").decode()
+    except UnicodeError:
+        return text
 
 
 def check_size(name: str, size: int, limit: int = MAX_FILE_BYTES) -> None:

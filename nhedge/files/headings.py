@@ -5,16 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
-from nhedge.arrays import Floats
 from nhedge.errors import InputError, listed, quoted, suggest
-from nhedge.files.columns import Numbers
 from nhedge.files.dates import readings
 from nhedge.files.letters import CellRange, Lettered
 from nhedge.files.numbers import narrow, numeral
 from nhedge.files.table import Table, plain
-from nhedge.files.wording import says_percent
 
 # A note in brackets is dropped only if it cannot change what the figures mean.
 _UNIT = re.compile(
@@ -130,18 +125,3 @@ def named(table: Table, column: int, among: Sequence[int] | None = None) -> str:
     is_unique = list(map(plain, rivals)).count(plain(heading)) == 1
     can_be_typed = heading and "'" not in heading and quoted(heading) == f"'{heading}'"
     return quoted(heading) if is_unique and can_be_typed else f"{{column: {table.letter(column)}}}"
-
-
-def as_fractions(table: Table, column: int, numbers: Numbers) -> Floats:
-    """Rates as fractions. Under a heading such as "Rate (%)", 3.5 is 3.5%."""
-    if not says_percent(table.header[column]):
-        return numbers.values
-    bare_values = np.abs(numbers.values[~numbers.percent & ~np.isnan(numbers.values)])
-    if 0 < (largest := bare_values.max(initial=0)) <= 0.25:
-        raise InputError(
-            f"{quoted(table.header[column])} says percent, but its largest value is "
-            f"{largest:g}, which looks like a fraction. If that is {100 * largest:g}%, take the "
-            f"percent out of the heading; if it is {largest:g}%, write % in each cell.",
-            table.name,
-        )
-    return np.where(numbers.percent, numbers.values, numbers.values / 100)

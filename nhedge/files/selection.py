@@ -8,7 +8,7 @@ import numpy as np
 
 from nhedge.errors import InputError, counted, listed, quoted, suggest
 from nhedge.files.columns import distinct, rewritten
-from nhedge.files.garbled import refuse_garbled
+from nhedge.files.contents import refuse_garbled
 from nhedge.files.table import Table, plain
 
 

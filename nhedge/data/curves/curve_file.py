@@ -1,4 +1,4 @@
-"""A curve from a file, in any layout and of any kind."""
+"""From a curve's file, in any layout and of any kind, to annual effective spot rates."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -18,20 +18,22 @@ from nhedge.data.curves.quotes import (
     maturity_unit_named,
     years,
 )
-from nhedge.data.curves.spot_rates import spot_rates
 from nhedge.errors import InputError
 from nhedge.files.columns import read_numbers, refuse_rows, translate
 from nhedge.files.contents import File, read_file
+from nhedge.files.dates import MONTHS_IN_YEAR
 from nhedge.files.readers import only_table, read_tables
 from nhedge.files.table import Table
 from nhedge.notices import Notice
-from nhedge.spec.interest import CurveFile
+from nhedge.spec.interest import Compounding, CurveFile, Kind
 
 _PUBLISHERS = (eiopa, bank_of_england, treasury)
 # How sure it is that a row is a curve's header.
 _ONE_HEADING, _ACROSS, _LIKELY_HEADINGS, _BOTH_HEADINGS, _PUBLISHED = range(1, 6)
 _WANTED = "maturity and rate. Name other headings with columns: {maturity: HEADING, rate: HEADING}"
 LOWEST_RATE, HIGHEST_RATE = -0.5, 1
+
+_A_YEAR = {"annual": 1, "semiannual": 2, "monthly": MONTHS_IN_YEAR}
 
 
 def read_curve(setting: CurveFile, valuation_date: date | None = None) -> Interest:
@@ -143,7 +145,7 @@ def _spot_curve(
     if not len(order):
         raise InputError("there is no maturity after today. Add one.", table.name)
     with np.errstate(all="ignore"):  # what overflows is refused below
-        times, rates = spot_rates(maturities[order], values[order], kind, conventions.compounding)
+        times, rates = _spot_rates(maturities[order], values[order], kind, conventions.compounding)
     if (absurd := ~((rates >= LOWEST_RATE) & (rates <= HIGHEST_RATE))).any():
         raise InputError(
             f"read as {conventions}, these give no sensible spot rate at maturity "
@@ -151,6 +153,49 @@ def _spot_curve(
             table.name,
         )
     return times, rates
+
+
+def _spot_rates(
+    maturities: Floats, values: Floats, kind: Kind, compounding: Compounding
+) -> tuple[Floats, Floats]:
+    """Maturities and their spot rates. `maturities` rise, and only a spot rate's may be zero."""
+    if kind == "spot":
+        rates = values if compounding == "annual" else np.expm1(_force(values, compounding))
+        return maturities, rates
+    if kind == "forward":
+        maturities, values = _from_forwards(maturities, values, compounding)
+    elif kind == "par":
+        maturities, values = _from_par(maturities, values, _A_YEAR[compounding])
+    return maturities, values ** (-1 / maturities) - 1
+
+
+def _force(rates: Floats, compounding: Compounding) -> Floats:
+    if compounding == "continuous":
+        return rates
+    return _A_YEAR[compounding] * np.log1p(rates / _A_YEAR[compounding])
+
+
+def _from_forwards(ends: Floats, rates: Floats, compounding: Compounding) -> tuple[Floats, Floats]:
+    """Discount factors at every month, since each rate holds throughout the step that it ends."""
+    steps = np.diff(ends, prepend=0)
+    growth = np.log1p(rates) if compounding == "per_period" else steps * _force(rates, compounding)
+    times = np.union1d(ends, np.arange(1, int(ends[-1] * MONTHS_IN_YEAR) + 1) / MONTHS_IN_YEAR)
+    return times, np.exp(-np.interp(times, [0, *ends], [0, *np.cumsum(growth)]))
+
+
+def _from_par(maturities: Floats, yields: Floats, frequency: int) -> tuple[Floats, Floats]:
+    """Discount factors P at each coupon date n, from 1 = c(n) (P(1) + ... + P(n)) + P(n).
+
+    The coupon c is linear in maturity. Before the first coupon date, a par yield is a spot rate.
+    """
+    dates = np.arange(1, np.ceil(maturities[-1] * frequency) + 1) / frequency
+    factors, annuity = [], 0.0
+    for coupon in np.interp(dates, maturities, yields) / frequency:
+        factors.append((1 - coupon * annuity) / (1 + coupon))
+        annuity += factors[-1]
+    short = maturities < dates[0]
+    bills = (1 + yields[short] / frequency) ** (-frequency * maturities[short])
+    return np.concatenate([maturities[short], dates]), np.concatenate([bills, factors])
 
 
 def _described(quotes: Quotes, conventions: Conventions) -> str:

@@ -8,11 +8,10 @@ from pathlib import PurePath
 import numpy as np
 
 from nhedge.arrays import Bools, Floats, Ints
-from nhedge.data.mortality.folders import country_code
 from nhedge.data.mortality.headings import note_headings
 from nhedge.data.mortality.labels import SINGLE_AGES
 from nhedge.data.mortality.reading import Reading
-from nhedge.data.mortality.series import Series, quantity_named, sex_named
+from nhedge.data.mortality.series import Series, country_code, quantity_named, sex_named
 from nhedge.errors import InputError, listed, quoted, suggest
 from nhedge.files.columns import distinct, matching, read_numbers, refuse_rows
 from nhedge.files.selection import select

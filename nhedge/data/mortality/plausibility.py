@@ -1,4 +1,6 @@
-"""Whether what was read looks like the mortality of one human population."""
+"""Whether what was read looks like the observed mortality of one human population."""
+
+from datetime import date
 
 import numpy as np
 
@@ -6,7 +8,8 @@ from nhedge.arrays import Floats, Ints
 from nhedge.data.mortality.dataset import Mortality
 from nhedge.data.mortality.life_tables import is_expectation
 from nhedge.data.mortality.series import Series
-from nhedge.errors import InputError, quoted
+from nhedge.errors import InputError, listed, quoted
+from nhedge.notices import Notice, Severity
 
 _WIDEST = 30  # the ratio of any real population's rates to typical ones
 _WIDEST_ALONE = 10  # at adult ages, for rates that no counts vouch for
@@ -59,7 +62,7 @@ def check_shape(data: Mortality, first: Series, second: Series, alone: bool) -> 
 
 
 def check_one_population(first: Series, second: Series, everyone: list[Series]) -> None:
-    """`everyone` has the series of every sex."""
+    """Refuse two files of different countries. `everyone` has the series of every sex."""
     if first.country and second.country:
         if first.country != second.country:
             raise InputError(
@@ -117,3 +120,49 @@ def _sexes_add_up(first: Series, second: Series, everyone: list[Series]) -> bool
     rounding = _last_digit(cells[:3]).max(axis=0)
     rounding += np.abs(male - female) * (_last_digit(sizes) / sizes).max(axis=0) / 2
     return bool(np.mean(np.abs(implied - total) > rounding + _REVISIONS * total) < 0.5)
+
+
+def future_years(years: Ints) -> list[Notice]:
+    """A notice if the years run past today, so that a projection is fitted as history."""
+    this_year = date.today().year
+    if years[-1] <= this_year:
+        return []
+    remedy = "Use a source of past years."
+    if years[0] < this_year - 1:
+        remedy = (
+            f"End the years at the last that was observed, as in years: {years[0]}-{this_year - 1}."
+        )
+    return [
+        Notice(
+            "future_years",
+            f"its years run to {years[-1]}, so {(years > this_year).sum()} or more of its "
+            f"{len(years)} are a projection, which is fitted as if it were history. That "
+            f"understates the risk. {remedy}",
+            Severity.SERIOUS,
+        )
+    ]
+
+
+def repeated_exposures(exposures: Floats, years: Ints, used: Ints) -> list[Notice]:
+    """A notice of the `used` years whose exposures, [age, year], are those of the year before.
+
+    Exposures that are the same at every age are only weights, and are expected to repeat.
+    """
+    repeats = []
+    for column in np.flatnonzero(np.isin(years[1:], used) & (np.diff(years) == 1)) + 1:
+        now, before = exposures[:, column], exposures[:, column - 1]
+        known = (now > 0) & (before > 0)
+        if len(set(now[known])) > 1 and np.allclose(now[known], before[known], rtol=1e-9, atol=0):
+            repeats.append(int(years[column]))
+    if not repeats:
+        return []
+    return [
+        Notice(
+            "repeated_exposures",
+            f"the exposures for {listed(repeats)} are the year before's at every age, as in a "
+            "provisional release. The rates are then out by however much each age's population "
+            "changed, often several percent. Use final figures, or add exclude_years: "
+            f"[{', '.join(map(str, repeats))}].",
+            Severity.SERIOUS,
+        )
+    ]

@@ -6,10 +6,13 @@ import numpy as np
 
 from nhedge.arrays import Floats, Ints
 from nhedge.data.mortality.dataset import COUNTS, LIFE_TABLE, Mortality
-from nhedge.data.mortality.head_counts import as_exposure, is_head_count
 from nhedge.data.mortality.life_tables import as_life_table
-from nhedge.data.mortality.odd_years import future_years, repeated_exposures
-from nhedge.data.mortality.plausibility import check_one_population, check_shape
+from nhedge.data.mortality.plausibility import (
+    check_one_population,
+    check_shape,
+    future_years,
+    repeated_exposures,
+)
 from nhedge.data.mortality.reading import Reading
 from nhedge.data.mortality.series import Series
 from nhedge.data.mortality.sources import about, population_refused, read_source
@@ -44,13 +47,13 @@ def load_population(population: Population) -> tuple[Mortality, list[Notice]]:
         used = _enough(series)
         reading.notes.insert(0, f"Used: {listed(map(_role, used))}")
         first, second = as_life_table(used[0]) if len(used) == 1 else used
-        first, second = (second, first) if is_head_count(first, reading) else (first, second)
-        by_heads, estimated = is_head_count(second, reading), None
+        first, second = (second, first) if _is_head_count(first, reading) else (first, second)
+        by_heads, estimated = _is_head_count(second, reading), None
         # A head count is not the exposure that a file's rates were worked out from.
         check_one_population(first, second, [] if by_heads else contents.series)
         counted_as_given = second
         if by_heads:
-            second, estimated = as_exposure(second, first, reading)
+            second, estimated = _as_exposure(second, first, reading)
     ages, chosen = _ranges(population, first, second, overlap=by_heads)
     excluded = [year for span in population.exclude_years or () for year in span.range()]
     years = np.setdiff1d(chosen, excluded)
@@ -135,6 +138,54 @@ def _role(series: Series) -> str:
     names = {"lived": "weights", "probabilities": "q, with m = -log(1 - q)"}
     role = names.get(series.quantity or "", series.quantity)
     return f"{quoted(series.heading)} as {role}" if series.heading else str(role)
+
+
+def _is_head_count(series: Series, reading: Reading) -> bool:
+    return series.quantity == "exposures" and (reading.accepts_population or bool(series.counted))
+
+
+def _as_exposure(counts: Series, other: Series, reading: Reading) -> tuple[Series, int | None]:
+    """Central exposure from head counts, and any year whose closing count was estimated."""
+    when = reading.population_date or counts.counted
+    if when is None:
+        reading.notices.append(
+            Notice(
+                "population_as_exposure",
+                f"the population in {counts.file} is taken as the exposure, which is right for "
+                "mid-year counts. If they are for 1 January, as HMD's and Eurostat's are, add "
+                "population_date: january_1; if not, population_date: mid_year.",
+            )
+        )
+    if when != "january_1":
+        reading.notes.append("Exposure is the population, taken as at mid-year")
+        return counts, None
+    reading.notes.append("Exposure is the mean of the populations on 1 January and a year later")
+    closing = np.full(counts.values.shape, np.nan)
+    following = counts.values if counts.before_change is None else counts.before_change
+    closing[:, :-1] = np.where(np.diff(counts.years) == 1, following[:, 1:], np.nan)
+    last = int(counts.years[-1])
+    estimable = other.quantity == "deaths" and last in other.years
+    if estimable:
+        closing[:, -1] = _survivors(counts, other)
+    elif len(counts.years) == 1:
+        raise InputError("there is one year's population. Give every year's.", counts.file)
+    kept = slice(None if estimable else -1)
+    exposure = replace(
+        counts,
+        years=counts.years[kept],
+        values=((counts.values + closing) / 2)[:, kept],
+        present=counts.present[:, kept],
+    )
+    return exposure, last if estimable else None
+
+
+def _survivors(counts: Series, deaths: Series) -> Floats:
+    """The population a year after the last count: a year older, less half of two ages' deaths."""
+    year = int(np.searchsorted(deaths.years, counts.years[-1]))
+    dying = np.interp(counts.ages, deaths.ages, deaths.values[:, year], np.nan, np.nan)
+    opening = counts.values[:, -1]
+    older = np.maximum(opening[:-1] - (dying[:-1] + dying[1:]) / 2, 0)
+    return np.concatenate([opening[:1], older])  # nobody younger was counted
 
 
 def _spans(first: Series, second: Series) -> str:

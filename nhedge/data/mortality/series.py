@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _SEX_WORDS = {
     "male": r"mltper|males?|men",
     "total": r"bltper|both sexes",
 }
+_CODE = r"[A-Z]{3}(?:_?[A-Z]{2,4})?"  # USA, FRATNP, GBR_SCO
 
 
 def _words(text: str) -> str:
@@ -38,6 +40,13 @@ def quantity_named(text: str) -> str | None:
 def sex_named(text: str) -> str | None:
     found = [sex for sex, w in _SEX_WORDS.items() if re.search(rf"\b({w})\b", _words(text))]
     return found[0] if len(found) == 1 else None
+
+
+def country_code(name: str) -> str | None:
+    """From HMD's names: USA.Deaths_1x1.txt by statistic, USA/STATS/Deaths_1x1.txt by country."""
+    path = PurePath(name).as_posix()
+    match = re.search(rf"(?:^|/)({_CODE})(?:\.\w+\.txt|/STATS/\w+\.txt)$", path)
+    return match[1] if match else None
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,7 @@ from nhedge.data.policies.special_rows import (
     skip_not_in_force,
 )
 from nhedge.errors import quoted
-from nhedge.files.contents import read_file
-from nhedge.files.garbled import refuse_garbled
+from nhedge.files.contents import read_file, refuse_garbled
 from nhedge.files.headings import Headings
 from nhedge.files.readers import read_table
 from nhedge.files.selection import select

@@ -5,7 +5,6 @@ import numpy as np
 from nhedge.arrays import Floats, Ints
 from nhedge.data.tables.grid import Grid
 from nhedge.data.tables.mortality_table import Scale
-from nhedge.data.tables.survivors import look_like_survivors
 from nhedge.errors import InputError
 from nhedge.files.wording import LIVES_PER_UNIT
 from nhedge.notices import Notice, Severity
@@ -15,6 +14,8 @@ ADULT = 30  # from this age, mortality rises
 PLAUSIBLE = 30  # times the usual human rate at an age, or that much less
 _INSURED_AGES = slice(40, 100)
 _SHOWN_YEARS = 20
+
+_FEWEST_AGES = 5
 
 
 def _multiple_of_usual(ages: Ints, q: Floats) -> float:
@@ -29,11 +30,18 @@ def _rises(ages: Ints, q: Floats) -> bool:
     return len(adult) < 20 or bool(adult[-10:].mean() > 1.5 * adult[:10].mean())
 
 
+def _look_like_survivors(grid: Grid) -> bool:
+    """Whether the figures start from 1 or more, and fall at nearly every age."""
+    changes = np.diff(np.where(grid.values > 0, grid.values, np.nan), axis=0)
+    falls, rises = (changes < 0).sum(), (changes > 0).sum()
+    return bool(np.nanmax(grid.values) >= 1 and falls >= _FEWEST_AGES and rises < falls / 20)
+
+
 def _remedy(grid: Grid, unit: str | None) -> str:
     """The key that would make sense of figures that are not probabilities."""
     if unit:
         return f"Check the file, and the key unit: {unit}."
-    if look_like_survivors(grid):
+    if _look_like_survivors(grid):
         return "They fall with age, as survivors do. If that is what they are, add values: lx."
     q = np.fmax.reduce(grid.values, axis=1)
     multiple = _multiple_of_usual(grid.ages, q)
