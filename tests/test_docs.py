@@ -14,7 +14,7 @@ import yaml
 
 import nhedge
 from nhedge.cli.app import app
-from nhedge.spec.schema import json_schema
+from nhedge.spec.sections import json_schema
 from tests.support import CONFIGS, ROOT
 
 PAGES = {path: path.read_text(encoding="utf-8") for path in sorted(ROOT.glob("docs/*.md"))}

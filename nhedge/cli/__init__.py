@@ -1,12 +1,13 @@
 """The command line. Commands import what they need when they run, so that --help is quick."""
 
 import atexit
+import errno
 import gc
+import io
 import os
 import signal
 import sys
-
-from nhedge.cli.outlets import guarded
+from typing import Any, TextIO
 
 
 def main() -> None:
@@ -22,8 +23,8 @@ def main() -> None:
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     os.environ["PYDANTIC_DISABLE_PLUGINS"] = "1"
-    sys.stdout, output = guarded(sys.stdout)
-    sys.stderr, _ = guarded(sys.stderr)
+    sys.stdout, output = _guarded(sys.stdout)
+    sys.stderr, _ = _guarded(sys.stderr)
     # A scheduler's request to stop is handled as Ctrl-C is, leaving the output folder whole.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
 
@@ -36,3 +37,49 @@ def main() -> None:
         sys.stdout.flush()
         if output.failure and not output.reader_left:
             sys.exit(report_lost_output(output.failure))
+
+
+class _Outlet(io.RawIOBase):
+    """Standard output or error. Once a write fails the rest is dropped, so the work goes on."""
+
+    def __init__(self, raw: Any) -> None:
+        self._raw = raw  # None, if it was closed from the start
+        self.failure: OSError | None = None
+
+    def writable(self) -> bool:
+        return True
+
+    def isatty(self) -> bool:
+        return self._raw is not None and self._raw.isatty()
+
+    def fileno(self) -> int:
+        return super().fileno() if self._raw is None else self._raw.fileno()
+
+    def write(self, data: Any) -> int:
+        if self._raw is None:
+            self.failure = OSError(errno.EBADF, "It is closed")
+        if self.failure is None:
+            try:
+                return self._raw.write(data)
+            except OSError as error:
+                self.failure = error
+        return len(data)
+
+    @property
+    def reader_left(self) -> bool:
+        """Whether the reader closed the pipe, as `head` does. Windows reports that as EINVAL."""
+        codes = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
+        return self.failure is not None and self.failure.errno in codes
+
+
+def _guarded(stream: TextIO | None) -> tuple[TextIO, _Outlet]:
+    if stream is None:
+        os.open(os.devnull, os.O_RDWR)  # or a results file would be given the free descriptor
+    outlet = _Outlet(stream and getattr(stream.buffer, "raw", stream.buffer))
+    text = io.TextIOWrapper(
+        io.BufferedWriter(outlet),
+        stream.encoding if stream else "utf-8",
+        errors="backslashreplace",  # a Windows pipe may lack a name's letters
+        line_buffering=True,
+    )
+    return text, outlet

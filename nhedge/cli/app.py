@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from nhedge.cli import experience, models, runs, specs
+from nhedge.cli import models, runs, specs
 from nhedge.cli.options import with_groups
 from nhedge.version import __version__
 
 COMMANDS: dict[Callable[..., None], str] = {
     specs.init: "Write a starter spec, or an example.",
     specs.check: "Show how a spec and its files are read.",
-    experience.experience: "Compare your own deaths with those expected.",
+    models.experience: "Compare your own deaths with those expected.",
     runs.value: "Give best estimates, without simulating.",
     runs.run: "Calibrate and evaluate the hedges.",
     runs.plot: "Redraw a finished run's figures and report.",

@@ -1,4 +1,4 @@
-"""The commands that need no books: simulate, fit and backtest."""
+"""The commands that need no books: experience, simulate, fit and backtest."""
 
 import json
 from dataclasses import asdict
@@ -21,6 +21,23 @@ if TYPE_CHECKING:
 class ExportFormat(StrEnum):
     parquet = "parquet"
     csv = "csv"
+
+
+def experience(
+    spec: SpecPath, changes: Changes, drawing: OptionalDrawing, printing: Printing, out: Out = None
+) -> None:
+    """Compare each population's own deaths with those that its basis expects."""
+    from nhedge.pipeline.commands.experience import COMMAND, study_experience
+
+    terminal, loaded = printing.terminal(), changes.read(spec)
+    folder = _folder(COMMAND, out_folder(out, spec), terminal)
+    found = study_experience(loaded)
+    found.write(folder, None if drawing.no_plots else drawing.format.value)
+    terminal.show(found.heading(), [*found.band_tables(), *found.main_tables()], found.to_json)
+    terminal.conclude(found.answer())
+    terminal.warn_all(found.notices)
+    page = "" if drawing.no_plots else f"; open {folder.path / 'experience.html'}"
+    terminal.note(f"Results are in {folder.path}{page}")
 
 
 def simulate(

@@ -92,6 +92,6 @@ def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
 
 def schema() -> None:
     """Print the spec's JSON Schema, which gives editors completion."""
-    from nhedge.spec.schema import json_schema
+    from nhedge.spec.sections import json_schema
 
     print(json.dumps(json_schema(), indent=2))

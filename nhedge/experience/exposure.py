@@ -1,20 +1,60 @@
 """Deaths and exposure by age, year, duration and size of policy, before any basis is applied."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 
 from nhedge.arrays import Bools, Floats, Ints
-from nhedge.data.experience.records import NO_DURATION, Groups, Lives, falls_on
-from nhedge.experience.persons import spells_of
-from nhedge.experience.window import Period, Window
+from nhedge.data.experience.records import NEVER, NO_DURATION, Groups, Lives, falls_on
 from nhedge.spec.sections import OLDEST
+from nhedge.spec.values import Span
 
 DAYS_IN_YEAR = 365.25
 TOO_OLD = OLDEST + 1  # stands for every age that no basis reaches
 SIZE_QUANTILES = (0.25, 0.5, 0.75, 0.9)  # of the policies, at which the bands of size are cut
 _CHUNK = 2**17  # policies at a time, which keeps the working arrays in the processor's cache
+
+LAST_DAYS = 91  # the study's last three months, in which late reports of deaths show most
+
+
+@dataclass(frozen=True)
+class Period:
+    """Days of one calendar year, as ordinals: from `first` until the day before `stop`."""
+
+    year: int
+    first: int
+    stop: int
+    is_last_months: bool
+
+
+@dataclass(frozen=True)
+class Window:
+    """The days and ages that a study covers: `start` to `end` inclusive, less excluded years."""
+
+    start: date
+    end: date
+    excluded_years: frozenset[int] = frozenset()
+    ages: Span | None = None
+
+    @property
+    def years(self) -> list[int]:
+        """The calendar years that have a day in the study."""
+        every = range(self.start.year, self.end.year + 1)
+        return [year for year in every if year not in self.excluded_years]
+
+    def periods(self) -> Iterator[Period]:
+        """Its calendar years, with the last three months set apart."""
+        last_day = min(self.end, date(self.years[-1], 12, 31))
+        cut = last_day.toordinal() + 1 - LAST_DAYS
+        for year in self.years:
+            first = max(self.start, date(year, 1, 1)).toordinal()
+            stop = min(self.end, date(year, 12, 31)).toordinal() + 1
+            if first < cut:
+                yield Period(year, first, min(stop, cut), is_last_months=False)
+            if stop > cut:
+                yield Period(year, max(first, cut), stop, is_last_months=True)
 
 
 @dataclass(frozen=True)
@@ -43,12 +83,21 @@ class Cells:
 
 @dataclass(frozen=True)
 class _Piece:
-    """Of each of some policies, the days of a period in which its age and duration stay put."""
+    """For each policy, a run of days within a period over which its age and duration are fixed."""
 
     age: Ints
     duration: Ints
     days: Ints
     died: Bools  # on the last of them
+
+
+@dataclass(frozen=True)
+class _Spells:
+    """Policies, cut wherever another of the same person's starts or ends."""
+
+    lives: Lives
+    policies_held: Floats | None  # by the person throughout the spell; None if always one
+    amount_held: Floats | None  # likewise, their total amount; None if there are no amounts
 
 
 def groups_within(groups: Groups, window: Window) -> Groups:
@@ -58,7 +107,7 @@ def groups_within(groups: Groups, window: Window) -> Groups:
 
 
 def cells_of_groups(groups: Groups) -> Cells:
-    """Rows that are cells already."""
+    """A cell for each grouped row."""
     return Cells(
         age=np.minimum(groups.age, TOO_OLD),
         year=groups.year,
@@ -84,7 +133,7 @@ def lives_within(lives: Lives, window: Window) -> Lives:
 
 def cells_of_lives(lives: Lives, window: Window) -> Cells:
     """A policy is exposed for 1/365.25 of a year on each day from its entry to its exit."""
-    spells, edges = spells_of(lives), _size_edges(lives.amount)
+    spells, edges = _spells_of(lives), _size_edges(lives.amount)
     lives = spells.lives
     size = np.zeros(len(lives), dtype=np.int64)
     if lives.amount is not None:
@@ -149,6 +198,37 @@ def cells_by_row(
     for period in window.periods():
         for piece in _pieces(records, period, window):
             yield piece.days > 0, piece.age, piece.duration, np.full(len(records), period.year)
+
+
+def _spells_of(lives: Lives) -> _Spells:
+    """The policies, with what each one's person holds at the same time.
+
+    One person's policies end in one death, so they are no more evidence than one larger policy.
+    """
+    if lives.person is None:
+        return _Spells(lives, None, lives.amount)
+    # Each person has a stretch of one number line, so that one running sum serves them all.
+    origin = lives.person * (NEVER + 2)
+    moments, position = np.unique(
+        np.concatenate([origin + lives.entry, origin + lives.exit + 1]), return_inverse=True
+    )
+    starts, stops = np.split(position, 2)
+    counts = stops - starts
+    policy = np.repeat(np.arange(len(lives)), counts)
+    spell = np.arange(len(policy)) + (starts - (np.cumsum(counts) - counts))[policy]
+
+    def held(weight: Floats) -> Floats:
+        return np.cumsum(np.bincount(position, np.concatenate([weight, -weight])))[spell]
+
+    exit = moments[spell + 1] - origin[policy] - 1
+    cut = replace(
+        lives.take(policy),
+        entry=moments[spell] - origin[policy],
+        exit=exit,
+        died=lives.died[policy] & (exit == lives.exit[policy]),
+    )
+    amount = None if lives.amount is None else held(lives.amount)
+    return _Spells(cut, held(np.ones(len(lives))), amount)
 
 
 def _pieces(lives: Lives, period: Period, window: Window) -> Iterator[_Piece]:

@@ -11,13 +11,13 @@ from nhedge.experience.basis import Basis
 from nhedge.experience.exposure import (
     TOO_OLD,
     Cells,
+    Window,
     cells_by_row,
     cells_of_groups,
     cells_of_lives,
     groups_within,
     lives_within,
 )
-from nhedge.experience.window import Window
 from nhedge.spec.experience import ExperienceFile
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, ValidationInfo, model_validator
 
-from nhedge.spec.capital import CapitalSetting
+from nhedge.spec.regimes import CapitalSetting
 from nhedge.spec.values import (
     GeneratorName,
     InstrumentName,

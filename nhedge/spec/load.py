@@ -10,10 +10,9 @@ from pydantic_core import ErrorDetails
 
 from nhedge.errors import InputError, Key, Problem, closest, quoted, suggest
 from nhedge.files.contents import MEGABYTE, read_file
-from nhedge.spec.from_python import tree_of
 from nhedge.spec.origin import Origin
 from nhedge.spec.sections import Spec
-from nhedge.spec.tree import Tree, parse
+from nhedge.spec.tree import Tree, parse, tree_of
 from nhedge.spec.values import CommandLineText, KeyFault, UnknownKey, shown
 
 MAX_SPEC_BYTES = 4 * MEGABYTE

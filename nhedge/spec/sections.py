@@ -1,19 +1,18 @@
 """The spec's top level."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import yaml
 from pydantic import Field, PrivateAttr, model_validator
 
-from nhedge.spec.capital import regime_of
 from nhedge.spec.generators import Generator
 from nhedge.spec.hedging import TAIL_METHODS, Evaluation, Hedge
 from nhedge.spec.instruments import InstrumentSetting
 from nhedge.spec.insured import InsuredPopulation
 from nhedge.spec.origin import Origin
 from nhedge.spec.portfolios import Portfolio
-from nhedge.spec.regimes import Regime
+from nhedge.spec.regimes import Regime, regime_of
 from nhedge.spec.time import Horizon, HorizonSetting, InterestSetting, Volatility
 from nhedge.spec.values import Date, KeyFault, Number, Section, Whole, Word
 
@@ -113,3 +112,11 @@ class Spec(Section):
         """The spec with its defaults and overrides filled in, and absolute paths."""
         data = self.model_dump(mode="json", exclude_none=True, warnings=False)
         return yaml.safe_dump(data, sort_keys=False, allow_unicode=True, default_flow_style=None)
+
+
+def json_schema() -> dict[str, Any]:
+    """The spec's JSON Schema, for editors."""
+    schema = Spec.model_json_schema()
+    # Loading fills this in when there is one generator, so an editor must not demand it.
+    schema["$defs"]["Hedge"]["required"].remove("calibrate_on")
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

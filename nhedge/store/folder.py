@@ -16,8 +16,7 @@ from filelock import FileLock, SoftFileLock, Timeout
 from nhedge import waiting
 from nhedge.errors import InputError, OutputError, Problem
 from nhedge.store import disk
-from nhedge.store.manifest import MANIFEST, Manifest, read_manifest, write_manifest
-from nhedge.store.swap import Swap
+from nhedge.store.swap import MANIFEST, Manifest, Swap, read_manifest, write_manifest
 
 LOCK_SECONDS = 600
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)

@@ -9,9 +9,8 @@ import numpy as np
 import pytest
 
 from nhedge.data.experience.records import NEVER, Lives
-from nhedge.experience.exposure import cells_of_lives
+from nhedge.experience.exposure import Window, cells_of_lives
 from nhedge.experience.ratios import Comparison
-from nhedge.experience.window import Window
 from nhedge.pipeline.commands.experience import study_experience
 from nhedge.spec import load_spec
 from tests.experience.histories import DATES, each_day, force, policies, population, study

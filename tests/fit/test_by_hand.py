@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from nhedge.fit.arima import fit_arima
 from nhedge.fit.joint import fit_history
 from nhedge.fit.jump_off import smoothed_factor
+from nhedge.fit.time_series import fit_arima
 from tests.support import US_MALE, prepare, rate_cube
 
 MEN = US_MALE | {"ages": "60-99", "years": "1995-2018"}

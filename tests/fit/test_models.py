@@ -12,12 +12,11 @@ from nhedge.data.mortality.dataset import Mortality
 from nhedge.data.mortality.outliers import outlying_years
 from nhedge.errors import InputError
 from nhedge.fit import goodness
-from nhedge.fit.arima import fit_arima
 from nhedge.fit.history import make_history
 from nhedge.fit.joint import fit_history
 from nhedge.fit.jumps import estimate_jumps
 from nhedge.fit.models import MODELS
-from nhedge.fit.trend import fit_trend
+from nhedge.fit.time_series import fit_arima, fit_trend
 from nhedge.notices import texts
 from nhedge.spec.generators import Generator, Model
 from tests.support import US_MALE, gompertz, hedge, prepare, rate_cube, run, write_hmd

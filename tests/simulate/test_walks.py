@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from nhedge.errors import InputError
-from nhedge.fit.trend import fit_trend
+from nhedge.fit.time_series import fit_trend
 from tests.support import US_MALE, gompertz, prepare, rate_cube, run, write_hmd
 
 MODELS = ["lee_carter", "cbd", "bootstrap"]
