@@ -1,4 +1,4 @@
-"""The force of mortality that a study expects: that which its factor will go on to multiply."""
+"""A study's basis: the expected force of mortality, against which actual deaths are compared."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from nhedge.simulate.own_table import CERTAIN_DEATH, OwnTable
 
 
 @dataclass(frozen=True)
-class Basis:
+class ExpectedRates:
     """`forces` is [age, whole years in force, year], and NaN where the basis has no rate.
 
     The last duration goes on for ever.
@@ -35,16 +35,16 @@ class Basis:
         columns = np.minimum(durations, self.select_years), np.searchsorted(self.years, years)
         return self.forces[np.minimum(ages, TOO_OLD), *columns]
 
-    def times(self, factor: float | Floats) -> "Basis":
+    def times(self, factor: float | Floats) -> "ExpectedRates":
         """Multiplied by one number, or by one for each [age up to the oldest, year]."""
         if isinstance(factor, np.ndarray):
             factor = _with_too_old(factor)[:, None]
-        return Basis(self.forces * factor, self.years)
+        return ExpectedRates(self.forces * factor, self.years)
 
 
 def table_basis(
     table: MortalityTable, scale: Scale, base_year: int | None, years: Sequence[int]
-) -> Basis:
+) -> ExpectedRates:
     """A table with its improvement from `base_year`, forwards or back, as a valuation reads it."""
     if table.first_year and years[0] < table.first_year:
         raise InputError(
@@ -53,7 +53,7 @@ def table_basis(
             key=("start",),
         )
     own = on_a_scale(table, scale, base_year or years[0], range(years[0], years[-1] + 1))
-    return Basis(_with_too_old(_forces_of(own, years)), years)
+    return ExpectedRates(_with_too_old(_forces_of(own, years)), years)
 
 
 def _forces_of(own: OwnTable, years: Sequence[int]) -> Floats:
@@ -62,7 +62,7 @@ def _forces_of(own: OwnTable, years: Sequence[int]) -> Floats:
     return np.where(forces >= CERTAIN_DEATH, np.nan, forces)
 
 
-def source_basis(data: Mortality, years: Sequence[int], projected: Floats | None) -> Basis:
+def source_basis(data: Mortality, years: Sequence[int], projected: Floats | None) -> ExpectedRates:
     """The source's own rate in each year, extended to old ages as a projection from it would be.
 
     `projected` is a generator's central force [age, year], for the years after the source's last.
@@ -77,7 +77,7 @@ def source_basis(data: Mortality, years: Sequence[int], projected: Floats | None
     for column, year in enumerate(years):
         if year in data.years:
             forces[:, column] = _observed(data, year)
-    return Basis(_with_too_old(forces)[:, None], years)
+    return ExpectedRates(_with_too_old(forces)[:, None], years)
 
 
 def _observed(data: Mortality, year: int) -> Floats:

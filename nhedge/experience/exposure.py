@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from nhedge.arrays import Bools, Floats, Ints
-from nhedge.data.experience.records import NEVER, NO_DURATION, Groups, Lives, falls_on
+from nhedge.data.experience.records import NEVER, NO_DURATION, Groups, PolicyRecords, falls_on
 from nhedge.spec.sections import OLDEST
 from nhedge.spec.values import Span
 
@@ -95,7 +95,7 @@ class _Piece:
 class _Spells:
     """Policies, cut wherever another of the same person's starts or ends."""
 
-    lives: Lives
+    lives: PolicyRecords
     policies_held: Floats | None  # by the person throughout the spell; None if always one
     amount_held: Floats | None  # likewise, their total amount; None if there are no amounts
 
@@ -119,7 +119,7 @@ def cells_of_groups(groups: Groups) -> Cells:
     )
 
 
-def lives_within(lives: Lives, window: Window) -> Lives:
+def lives_within(lives: PolicyRecords, window: Window) -> PolicyRecords:
     """The policies with a day in the study, at one of its ages."""
     exposed = np.zeros(len(lives), dtype=bool)
     for period in window.periods():
@@ -131,7 +131,7 @@ def lives_within(lives: Lives, window: Window) -> Lives:
     return lives if exposed.all() else lives.take(exposed)
 
 
-def cells_of_lives(lives: Lives, window: Window) -> Cells:
+def cells_of_lives(lives: PolicyRecords, window: Window) -> Cells:
     """A policy is exposed for 1/365.25 of a year on each day from its entry to its exit."""
     spells, edges = _spells_of(lives), _size_edges(lives.amount)
     lives = spells.lives
@@ -188,7 +188,7 @@ def cells_of_lives(lives: Lives, window: Window) -> Cells:
 
 
 def cells_by_row(
-    records: Lives | Groups, window: Window
+    records: PolicyRecords | Groups, window: Window
 ) -> Iterator[tuple[Bools, Ints, Ints, Ints]]:
     """For each stretch of the study: whether each row is exposed, and its age, duration, year."""
     if isinstance(records, Groups):
@@ -200,7 +200,7 @@ def cells_by_row(
             yield piece.days > 0, piece.age, piece.duration, np.full(len(records), period.year)
 
 
-def _spells_of(lives: Lives) -> _Spells:
+def _spells_of(lives: PolicyRecords) -> _Spells:
     """The policies, with what each one's person holds at the same time.
 
     One person's policies end in one death, so they are no more evidence than one larger policy.
@@ -231,7 +231,7 @@ def _spells_of(lives: Lives) -> _Spells:
     return _Spells(cut, held(np.ones(len(lives))), amount)
 
 
-def _pieces(lives: Lives, period: Period, window: Window) -> Iterator[_Piece]:
+def _pieces(lives: PolicyRecords, period: Period, window: Window) -> Iterator[_Piece]:
     """A period, cut at each policy's birthday and anniversary."""
     first = np.clip(lives.entry, period.first, period.stop)
     stop = np.clip(lives.exit + 1, first, period.stop)

@@ -5,9 +5,9 @@ from datetime import date
 
 import numpy as np
 
-from nhedge.data.experience.records import Groups, Lives
+from nhedge.data.experience.records import Groups, PolicyRecords
 from nhedge.errors import InputError, Problem, counted, listed
-from nhedge.experience.basis import Basis
+from nhedge.experience.basis import ExpectedRates
 from nhedge.experience.exposure import (
     TOO_OLD,
     Cells,
@@ -25,12 +25,12 @@ from nhedge.spec.experience import ExperienceFile
 class Selection:
     """The rows that have any exposure in a study, and their cells."""
 
-    records: Lives | Groups
+    records: PolicyRecords | Groups
     window: Window
     cells: Cells
     note: str  # how many rows are in, and how many out
 
-    def check_within(self, basis: Basis, file: str) -> None:
+    def check_within(self, basis: ExpectedRates, file: str) -> None:
         """Refuse, by their rows, the lives for which the basis has no rate."""
         cells = self.cells
         if not np.isnan(basis.force(cells.age, cells.duration, cells.year)).any():
@@ -62,7 +62,7 @@ class Selection:
         raise InputError(problems)
 
 
-def select_rows(records: Lives | Groups, settings: ExperienceFile) -> Selection:
+def select_rows(records: PolicyRecords | Groups, settings: ExperienceFile) -> Selection:
     """Those within the study's days and ages. Grouped rows need no `start` or `end`."""
     start, end = settings.start, settings.end
     if isinstance(records, Groups):
@@ -73,7 +73,7 @@ def select_rows(records: Lives | Groups, settings: ExperienceFile) -> Selection:
     window = Window(start, end, excluded, settings.ages)
     if start <= end and not window.years:
         raise InputError("this excludes every year. Exclude fewer.", key=("exclude_years",))
-    inside: Lives | Groups
+    inside: PolicyRecords | Groups
     if isinstance(records, Groups):
         inside = groups_within(records, window)
     else:

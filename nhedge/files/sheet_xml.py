@@ -24,7 +24,9 @@ _BUILT_IN_PERCENTS = {"9", "10"}
 
 
 @dataclass(frozen=True)
-class Book:
+class WorkbookIndex:
+    """Where a workbook keeps each sheet, and the settings that apply to them all."""
+
     parts: dict[str, str]  # each worksheet's name and its member of the archive
     epoch: date
     recalculates: bool  # its writer asked Excel to calculate every formula on opening
@@ -42,7 +44,7 @@ def _parsed(file: File, part: str) -> Element:
     return ElementTree.fromstring(read_member(file, file.archive(), part).content)
 
 
-def read_book(file: File) -> Book:
+def read_book(file: File) -> WorkbookIndex:
     book = _parsed(file, "xl/workbook.xml")
     links = _parsed(file, "xl/_rels/workbook.xml.rels")
     targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
@@ -56,7 +58,7 @@ def read_book(file: File) -> Book:
         return any(element.get(attribute) in _TRUE for element in book.iterfind("{*}" + tag))
 
     epoch = EPOCH_1904 if is_set("workbookPr", "date1904") else EPOCH_1900
-    return Book(parts, epoch, is_set("calcPr", "fullCalcOnLoad"), _percent_styles(file))
+    return WorkbookIndex(parts, epoch, is_set("calcPr", "fullCalcOnLoad"), _percent_styles(file))
 
 
 def _percent_styles(file: File) -> frozenset[str]:
@@ -110,7 +112,7 @@ def _notable_cells(xml: bytes, styles: frozenset[str]) -> Iterator[tuple[Cell, E
             element.clear()
 
 
-def read_marks(file: File, book: Book, sheet: str) -> Marks:
+def read_marks(file: File, book: WorkbookIndex, sheet: str) -> Marks:
     xml, marks = read_member(file, file.archive(), book.parts[sheet]).content, Marks()
     hints = (b'"e"', b"'e'", b"<f", b":f")
     if not (book.percent_styles or any(hint in xml for hint in hints)):

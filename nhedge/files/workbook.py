@@ -17,9 +17,9 @@ from nhedge.files.numbers import numeral
 from nhedge.files.ranges import in_its_surroundings, no_header
 from nhedge.files.sheet_xml import (
     UNCALCULATED,
-    Book,
     Cell,
     Marks,
+    WorkbookIndex,
     declared_size,
     read_book,
     read_marks,
@@ -92,7 +92,7 @@ def _tables(
 
 def _table(
     file: File,
-    book: Book,
+    book: WorkbookIndex,
     values: CalamineWorkbook,
     name: str,
     score: HeaderScore,

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from nhedge.data.experience.records import NEVER, Lives
+from nhedge.data.experience.records import NEVER, PolicyRecords
 from nhedge.experience.exposure import Window, cells_of_lives
 from nhedge.experience.ratios import Comparison
 from nhedge.pipeline.commands.experience import study_experience
@@ -97,7 +97,7 @@ def simulated(random, factor, copies):
     count, first = 100 * 400, date(2019, 1, 1).toordinal()
     days = random.exponential(365.25 / (factor * 0.3), count).astype(int)
     zeros = np.zeros(count, dtype=np.int64)
-    persons = Lives(
+    persons = PolicyRecords(
         rows=zeros,
         birth_year=2019 - np.arange(count) % 100,
         birthday=zeros,

@@ -9,7 +9,7 @@ import numpy as np
 from nhedge.arrays import Bools, Floats, Ints, given
 from nhedge.data.experience.cells import DIED, LEFT, HistoryCells
 from nhedge.data.experience.headings import find_columns, unread_columns
-from nhedge.data.experience.records import NEVER, NO_DURATION, Groups, Lives, year_and_day
+from nhedge.data.experience.records import NEVER, NO_DURATION, Groups, PolicyRecords, year_and_day
 from nhedge.data.extracts.headings import is_identifier
 from nhedge.data.extracts.totals import without_totals
 from nhedge.errors import InputError, counted, listed, quoted
@@ -29,7 +29,7 @@ YEARS_APART = 1  # how far an age at issue, which may be rounded, can stray from
 class OwnHistory:
     """Every row of a file that its `where` keeps."""
 
-    records: Lives | Groups
+    records: PolicyRecords | Groups
     sex: Floats | None  # [row]: a position in SEX_NAMES; None if the file does not say
     file: Checksum
     notes: list[str]  # how it was understood
@@ -46,7 +46,7 @@ def read_history(settings: HistoryFile) -> OwnHistory:
     table = without_totals(table, found, settings.decimal, notes, notices)
     table = select(table, settings.where, notes)
     cells = HistoryCells(table, found, settings)
-    records: Lives | Groups
+    records: PolicyRecords | Groups
     if "deaths" in found:
         records = _read_groups(cells)
     elif settings.start and settings.end:
@@ -62,7 +62,7 @@ def read_history(settings: HistoryFile) -> OwnHistory:
         cells.faults.add(np.isnan(sex), "sex", "the sex is missing. Fill it in, or give defaults.")
     cells.faults.check()
     notices += unread_columns(table, found, settings)
-    if isinstance(records, Lives):
+    if isinstance(records, PolicyRecords):
         notices += [*_repeated_policies(table, found, records), *_outliving(table, records)]
     return OwnHistory(records, sex, checksum, notes, notices)
 
@@ -97,7 +97,7 @@ def _whole(values: Floats) -> Ints:
     return np.nan_to_num(values).clip(0, 9999).astype(np.int64)
 
 
-def _read_lives(cells: HistoryCells, start: date, end: date) -> Lives:
+def _read_lives(cells: HistoryCells, start: date, end: date) -> PolicyRecords:
     """Each policy's birth, entry and exit. Bad rows are kept, and put in `cells.faults`."""
     days = cells.days(end)
     exit, died = _exits(cells, days)
@@ -112,7 +112,7 @@ def _read_lives(cells: HistoryCells, start: date, end: date) -> Lives:
             "the amount is missing. Fill it in, give defaults, or study lives alone with "
             "columns: {amount: null}.",
         )
-    return Lives(
+    return PolicyRecords(
         rows=cells.table.rows,
         birth_year=birth_year,
         birthday=birthday,
@@ -243,7 +243,9 @@ def _persons(cells: HistoryCells, birth_year: Ints, born: Floats) -> Ints:
     return person
 
 
-def _repeated_policies(table: Table, found: dict[str, int], lives: Lives) -> Iterator[Notice]:
+def _repeated_policies(
+    table: Table, found: dict[str, int], lives: PolicyRecords
+) -> Iterator[Notice]:
     """One life in several rows at once, as when yearly extracts are stacked."""
     names = [c for c, heading in enumerate(table.header) if is_identifier(heading)]
     if "person" in found or not names:
@@ -269,7 +271,7 @@ def _repeated_policies(table: Table, found: dict[str, int], lives: Lives) -> Ite
         )
 
 
-def _outliving(table: Table, lives: Lives) -> Iterator[Notice]:
+def _outliving(table: Table, lives: PolicyRecords) -> Iterator[Notice]:
     """Policies that run on after their person has died under another."""
     if lives.person is None:
         return

@@ -30,8 +30,8 @@ class _Rows:
 
 
 @dataclass(frozen=True)
-class Lives(_Rows):
-    """A row for each policy. Dates are ordinals, as `date.toordinal` gives them."""
+class PolicyRecords(_Rows):
+    """A history with a row for each policy. Dates are ordinals, as `date.toordinal` gives them."""
 
     birth_year: Ints
     birthday: Ints  # this and the anniversary are as `year_and_day` gives them

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from nhedge.data.tables.mortality_table import Scale
 from nhedge.errors import InputError
-from nhedge.experience.basis import Basis, source_basis, table_basis
+from nhedge.experience.basis import ExpectedRates, source_basis, table_basis
 from nhedge.pipeline.inputs.own_tables import OwnBasis
 from nhedge.pipeline.inputs.past import Past
 from nhedge.simulate.trend_by_year import Trend
@@ -24,7 +24,7 @@ class Expectations:
     own_bases: Mapping[str, OwnBasis]
     _trends: dict[str, Trend] = field(default_factory=dict)
 
-    def bases(self, population: str, years: Sequence[int]) -> tuple[dict[str, Basis], str]:
+    def bases(self, population: str, years: Sequence[int]) -> tuple[dict[str, ExpectedRates], str]:
         """By generator, or under ANY_GENERATOR if none matters; and the first of them in words."""
         own, data = self.own_bases.get(population), self.past.populations[population]
         if own and own.scale:

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from nhedge.data.experience.read import OwnHistory, read_history
-from nhedge.data.experience.records import NO_DURATION, Groups, Lives
+from nhedge.data.experience.records import NO_DURATION, Groups, PolicyRecords
 from nhedge.errors import Gathered, InputError, counted
-from nhedge.experience.basis import Basis
+from nhedge.experience.basis import ExpectedRates
 from nhedge.experience.doubts import doubts
 from nhedge.experience.ratios import Ratio
 from nhedge.experience.results import Experience
@@ -108,7 +108,7 @@ def _study(
     return Study(summary, bands, history.file, [*history.notes, *notes, chosen.note], notices)
 
 
-def _of_sex(history: OwnHistory, sex: str | None) -> tuple[Lives | Groups, list[str]]:
+def _of_sex(history: OwnHistory, sex: str | None) -> tuple[PolicyRecords | Groups, list[str]]:
     """The population's rows, and a note of the others."""
     if sex not in ("male", "female"):
         return history.records, []
@@ -136,7 +136,7 @@ def _overall(compared: Compared, prior: float | None) -> Ratio:
     return ratio
 
 
-def _mismatches(chosen: Selection, basis: Basis) -> Iterator[Notice]:
+def _mismatches(chosen: Selection, basis: ExpectedRates) -> Iterator[Notice]:
     """Where the file cannot be studied just as the settings ask."""
     cells, window = chosen.cells, chosen.window
     unknown = cells.exposure[cells.duration == NO_DURATION].sum() / cells.exposure.sum()
@@ -164,9 +164,11 @@ def _mismatches(chosen: Selection, basis: Basis) -> Iterator[Notice]:
             )
 
 
-def _ages_differ(records: Lives | Groups, age_basis: str | None) -> Iterator[Notice]:
+def _ages_differ(records: PolicyRecords | Groups, age_basis: str | None) -> Iterator[Notice]:
     """A study of true ages takes out the half year that a last-birthday table has built in."""
-    by_issue_age = isinstance(records, Lives) and (records.birthday == records.anniversary).all()
+    by_issue_age = (
+        isinstance(records, PolicyRecords) and (records.birthday == records.anniversary).all()
+    )
     if age_basis == "last_birthday" and not by_issue_age:
         yield Notice(
             "experience_age_basis",
