@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from nhedge.arrays import Bools, Floats, Ints
 from nhedge.errors import InputError, Problem, listed, quoted
 from nhedge.files.numbers import Numeral, narrow, numeral
-from nhedge.files.table import Table
+from nhedge.files.table import InputTable
 
 _FULL_WIDTH_LEAD = 0xEF  # the first byte of every full-width character, in UTF-8
 _FIRST_BYTES = np.array([256**count - 1 for count in range(9)], np.uint64)  # masks for 0 to 8
@@ -149,7 +149,7 @@ def _ascii_digits(text: str) -> bool:
 
 
 def read_numbers(
-    table: Table,
+    table: InputTable,
     columns: Iterable[int],
     *,
     decimal: str | None = None,
@@ -169,7 +169,7 @@ def read_numbers(
     return numbers
 
 
-def _usual(table: Table, column: int, shape: _Shapes, money: Iterable[int]) -> str:
+def _usual(table: InputTable, column: int, shape: _Shapes, money: Iterable[int]) -> str:
     """With no proof, 1.234 and 1,234 are read the English way only where that is safe."""
     row = shape.first(lambda n: n.ambiguous)
     if row is None:
@@ -189,7 +189,7 @@ def _usual(table: Table, column: int, shape: _Shapes, money: Iterable[int]) -> s
     )
 
 
-def _mixed_marks(table: Table, column: int, shape: _Shapes) -> InputError:
+def _mixed_marks(table: InputTable, column: int, shape: _Shapes) -> InputError:
     rows = [
         shape.first(lambda n: set(n.decimals) == {"."}) or 0,
         shape.first(lambda n: set(n.decimals) == {","}) or 0,
@@ -202,7 +202,7 @@ def _mixed_marks(table: Table, column: int, shape: _Shapes) -> InputError:
     )
 
 
-def refuse_rows(table: Table, column: int, bad: Bools, complaint: str) -> None:
+def refuse_rows(table: InputTable, column: int, bad: Bools, complaint: str) -> None:
     """Stop at cells that are wrong in the same way, showing the first and listing the rest."""
     if bad.any():
         rows = np.flatnonzero(bad)

@@ -16,7 +16,7 @@ from nhedge.files.ranges import in_its_surroundings, no_header
 from nhedge.files.table import (
     HEADER_WITHIN,
     HeaderScore,
-    Table,
+    InputTable,
     check_shape,
     find_header,
     is_total,
@@ -32,7 +32,7 @@ def read_text_table(
     wanted: str,
     encoding: str | None = None,
     block: CellRange = EVERYTHING,
-) -> Table:
+) -> InputTable:
     """Read delimited or space-aligned text. `wanted` describes the header, for the message."""
     before, text, after = _cut(file.text(encoding), block)
     lines = text[:MEGABYTE].split("\n", HEADER_WITHIN)[:HEADER_WITHIN]

@@ -9,7 +9,7 @@ from nhedge.errors import InputError, listed, quoted, suggest
 from nhedge.files.dates import readings
 from nhedge.files.letters import CellRange, Lettered
 from nhedge.files.numbers import narrow, numeral
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 
 # A note in brackets is dropped only if it cannot change what the figures mean.
 _UNIT = re.compile(
@@ -64,7 +64,7 @@ class Headings:
     def score(self, cells: Sequence[str]) -> int:
         return len(self.fields(cells))
 
-    def candidates(self, table: Table) -> dict[str, list[int]]:
+    def candidates(self, table: InputTable) -> dict[str, list[int]]:
         """Every column that could be each field."""
         lettered = self._lettered(table.first_column)
         found = {name: [c] for name, c in lettered.items() if 0 <= c < len(table.header)}
@@ -76,19 +76,19 @@ class Headings:
                 raise InputError(no_such_column(table, wanted), key=("columns", name))
         return dict(sorted(found.items(), key=lambda item: item[1]))
 
-    def locate(self, table: Table) -> dict[str, int]:
+    def locate(self, table: InputTable) -> dict[str, int]:
         """Each field's one column."""
         return {name: only_column(table, name, own) for name, own in self.candidates(table).items()}
 
 
-def no_such_column(table: Table, wanted: str | Lettered) -> str:
+def no_such_column(table: InputTable, wanted: str | Lettered) -> str:
     if isinstance(wanted, str):
         return f"{table.name} has no column {quoted(wanted)}. {suggest(wanted, table.header)}"
     first, last = table.letter(0), table.letter(len(table.header) - 1)
     return f"the table in {table.name} has no {wanted}. Choose from {first} to {last}."
 
 
-def only_column(table: Table, field: str, columns: Sequence[int]) -> int:
+def only_column(table: InputTable, field: str, columns: Sequence[int]) -> int:
     """The one column that could be the field; or else an error that says how to choose."""
     if len(columns) == 1:
         return columns[0]
@@ -106,7 +106,7 @@ def only_column(table: Table, field: str, columns: Sequence[int]) -> int:
     )
 
 
-def described(table: Table, columns: Sequence[int]) -> str:
+def described(table: InputTable, columns: Sequence[int]) -> str:
     """Columns by letter and heading, each with what stands above it and not above them all."""
     over = [table.standing_over(column) for column in columns]
     shared = set(over[0]).intersection(*over)
@@ -118,7 +118,7 @@ def described(table: Table, columns: Sequence[int]) -> str:
     return listed(descriptions, 12)
 
 
-def named(table: Table, column: int, among: Sequence[int] | None = None) -> str:
+def named(table: InputTable, column: int, among: Sequence[int] | None = None) -> str:
     """How `columns` can name it: by its heading, unless one of its rivals has the same."""
     heading = table.header[column]
     rivals = table.header if among is None else [table.header[other] for other in among]

@@ -9,10 +9,10 @@ from nhedge.errors import InputError, listed
 from nhedge.files.contents import File
 from nhedge.files.letters import CellRange
 from nhedge.files.ranges import in_its_surroundings, no_header
-from nhedge.files.table import HeaderScore, Table, check_shape, make_table
+from nhedge.files.table import HeaderScore, InputTable, check_shape, make_table
 
 
-def read_parquet(file: File, score: HeaderScore, wanted: str, block: CellRange) -> Table:
+def read_parquet(file: File, score: HeaderScore, wanted: str, block: CellRange) -> InputTable:
     """Numbers and dates are written so that they can be read in only one way."""
     try:
         stored = pyarrow.parquet.ParquetFile(pa.BufferReader(file.content))

@@ -7,13 +7,13 @@ from itertools import takewhile
 from nhedge.errors import InputError
 from nhedge.files.letters import EVERYTHING, CellRange
 from nhedge.files.numbers import numeral
-from nhedge.files.table import Table, is_total
+from nhedge.files.table import InputTable, is_total
 from nhedge.notices import Notice
 
 
 def in_its_surroundings(
-    table: Table, block: CellRange, before: Sequence[Sequence[str]], after: Sequence[str]
-) -> Table:
+    table: InputTable, block: CellRange, before: Sequence[Sequence[str]], after: Sequence[str]
+) -> InputTable:
     """`before` holds the whole rows just above the block, and `after` the one below it.
 
     The table takes its title and upper headings from them, back as far as any other table.

@@ -7,7 +7,7 @@ from nhedge.files.contents import File
 from nhedge.files.delimited import read_text_table
 from nhedge.files.kinds import is_parquet, is_workbook, refuse_other_archives, refuse_other_kinds
 from nhedge.files.letters import EVERYTHING, CellRange
-from nhedge.files.table import HeaderScore, Table
+from nhedge.files.table import HeaderScore, InputTable
 
 
 def read_tables(
@@ -17,7 +17,7 @@ def read_tables(
     sheet: str | None = None,
     encoding: str | None = None,
     block: CellRange | None = None,
-) -> list[Table]:
+) -> list[InputTable]:
     """Each table whose header `score` knows. `wanted` describes that header, for a message."""
     file, block = file.unpacked(), block or EVERYTHING
     if is_parquet(file.content):
@@ -33,7 +33,7 @@ def read_tables(
     return [read_text_table(file, score, wanted, encoding, block)]
 
 
-def only_table(file: File, tables: Sequence[Table]) -> Table:
+def only_table(file: File, tables: Sequence[InputTable]) -> InputTable:
     if len(tables) > 1:
         raise InputError(
             f"{file.name} has several sheets that fit: {listed(t.sheet for t in tables)}. "
@@ -49,6 +49,6 @@ def read_table(
     sheet: str | None = None,
     encoding: str | None = None,
     block: CellRange | None = None,
-) -> Table:
+) -> InputTable:
     """The one table of `read_tables`."""
     return only_table(file, read_tables(file, score, wanted, sheet, encoding, block))

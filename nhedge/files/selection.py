@@ -9,10 +9,12 @@ import numpy as np
 from nhedge.errors import InputError, counted, listed, quoted, suggest
 from nhedge.files.columns import distinct, rewritten
 from nhedge.files.contents import refuse_garbled
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 
 
-def select(table: Table, where: Mapping[str, Sequence[str | None]], notes: list[str]) -> Table:
+def select(
+    table: InputTable, where: Mapping[str, Sequence[str | None]], notes: list[str]
+) -> InputTable:
     """The rows with one of the values under each heading. `notes` gains what was left out."""
     headings = list(map(plain, table.header))
     for heading, values in where.items():
@@ -43,7 +45,7 @@ def _is_among(wanted: set[str], text: str) -> bool:
     return plain(text) in wanted
 
 
-def decoded(table: Table, column: int, codes: Mapping[str, str]) -> Table:
+def decoded(table: InputTable, column: int, codes: Mapping[str, str]) -> InputTable:
     """The table with what each of the spec's codes means put in its place."""
     meanings = {plain(code) or code: word for code, word in codes.items()}
     if not meanings:

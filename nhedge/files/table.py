@@ -26,7 +26,7 @@ HeaderScore = Callable[[Sequence[str]], int]
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     name: str
     title: str  # whatever stands above the header
     header: list[str]
@@ -68,16 +68,16 @@ class Table:
     def filled(self, column: int) -> Bools:
         return pc.binary_length(self.columns[column]).to_numpy() > 0
 
-    def keep(self, wanted: Bools) -> "Table":
+    def keep(self, wanted: Bools) -> "InputTable":
         if wanted.all():
             return self
         columns = [column.filter(pa.array(wanted)) for column in self.columns]
         return replace(self, columns=columns, rows=self.rows[wanted])
 
-    def with_column(self, column: int, cells: pa.Array) -> "Table":
+    def with_column(self, column: int, cells: pa.Array) -> "InputTable":
         return replace(self, columns=[*self.columns[:column], cells, *self.columns[column + 1 :]])
 
-    def only(self, columns: Sequence[int]) -> "Table":
+    def only(self, columns: Sequence[int]) -> "InputTable":
         header = [self.header[column] for column in columns]
         return replace(self, header=header, columns=[self.columns[c] for c in columns], over=())
 
@@ -108,11 +108,11 @@ def make_table(
     columns: Sequence[pa.Array],
     separator: str = "",
     skipped: int = 0,
-) -> Table:
+) -> InputTable:
     """After `skipped` rows, `top` holds those down to the header, and `columns` all below it."""
     trimmed = [pc.utf8_trim(column, " \t\n\xa0\u202f\u200b\u3000\ufeff") for column in columns]
     over = (tuple(cell.strip() for cell in row) for row in reversed(top[:-1]))
-    table = Table(
+    table = InputTable(
         name=name,
         title=" ".join(cell.strip() for row in top[:-1] for cell in row if cell.strip()),
         header=[" ".join(cell.split()) for cell in top[-1]],

@@ -27,7 +27,7 @@ from nhedge.files.sheet_xml import (
 from nhedge.files.table import (
     HEADER_WITHIN,
     HeaderScore,
-    Table,
+    InputTable,
     check_shape,
     find_header,
     make_table,
@@ -42,7 +42,7 @@ Rows = list[list[Any]]
 
 def read_workbook(
     file: File, score: HeaderScore, wanted: str, sheet: str | None, block: CellRange
-) -> list[Table]:
+) -> list[InputTable]:
     """The named sheet, or else every sheet that has a header the caller knows."""
     check_size(file.name, sum(member.file_size for member in file.archive().infolist()))
     try:
@@ -57,7 +57,7 @@ def read_workbook(
 
 def _tables(
     file: File, score: HeaderScore, wanted: str, sheet: str | None, block: CellRange
-) -> list[Table]:
+) -> list[InputTable]:
     book = read_book(file)
     names = list(book.parts)
     if sheet is not None:
@@ -97,7 +97,7 @@ def _table(
     name: str,
     score: HeaderScore,
     block: CellRange,
-) -> Table | None:
+) -> InputTable | None:
     place = f"{file.name}, sheet {name}"
     height, width = declared_size(file, book.parts[name])
     if height * width > MAX_CELLS:

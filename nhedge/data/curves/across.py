@@ -14,7 +14,7 @@ from nhedge.errors import InputError, listed, quoted, suggest
 from nhedge.files.columns import distinct, matching
 from nhedge.files.letters import Lettered
 from nhedge.files.numbers import numeral
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 from nhedge.files.wording import says_percent
 from nhedge.spec.interest import CurveFile
 
@@ -37,7 +37,7 @@ def fits(cells: Sequence[str]) -> bool:
 
 
 def read(
-    table: Table,
+    table: InputTable,
     setting: CurveFile,
     valuation_date: date | None,
     date_order: str | None = None,
@@ -86,7 +86,7 @@ def read(
     return Quotes(_turned(table, columns, name), label=label, day=day, is_across=True)
 
 
-def _named(table: Table, column: int | None, wanted: str) -> Table:
+def _named(table: InputTable, column: int | None, wanted: str) -> InputTable:
     names = [] if column is None else distinct(table.columns[column])[0]
     if column is None or plain(wanted) not in map(plain, names):
         raise InputError(
@@ -97,7 +97,7 @@ def _named(table: Table, column: int | None, wanted: str) -> Table:
     return table.keep(matching(table.columns[column], lambda name: plain(name) == plain(wanted)))
 
 
-def _turned(table: Table, columns: list[int], name: str) -> Table:
+def _turned(table: InputTable, columns: list[int], name: str) -> InputTable:
     """The table's one row, as a row for each maturity that has a figure."""
     given = [c for c in columns if table.cell(c, 0).casefold() not in _NOT_QUOTED]
     corner = " ".join(table.header[: columns[0]]).strip()  # may give the units or the kind

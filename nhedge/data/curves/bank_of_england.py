@@ -8,7 +8,7 @@ from datetime import date
 from nhedge.data.curves import across
 from nhedge.data.curves.quotes import Publisher, Quotes, kinds_named
 from nhedge.errors import InputError
-from nhedge.files.table import Table
+from nhedge.files.table import InputTable
 from nhedge.notices import Notice
 from nhedge.spec.interest import CurveFile
 
@@ -19,15 +19,15 @@ def fits(cells: Sequence[str]) -> bool:
     return list(cells[:1]) == ["years:"] and across.fits(cells)
 
 
-def holds(table: Table) -> bool:
+def holds(table: InputTable) -> bool:
     return fits(table.header) and bool(re.search(r"\bUK\b.*\bcurve", table.title))
 
 
-def is_whole_spot_curve(table: Table) -> bool:
+def is_whole_spot_curve(table: InputTable) -> bool:
     return holds(table) and "spot" in kinds_named(table.title) and "short end" not in table.title
 
 
-def read(table: Table, setting: CurveFile, valuation_date: date | None) -> Quotes:
+def read(table: InputTable, setting: CurveFile, valuation_date: date | None) -> Quotes:
     if "forward" in kinds_named(table.title):
         # They start months from today, so no sum of them gives a discount factor.
         raise InputError(

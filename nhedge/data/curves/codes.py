@@ -9,7 +9,7 @@ from nhedge.data.curves import across
 from nhedge.data.curves.quotes import Publisher, Quotes, kinds_named, years
 from nhedge.data.curves.treasury import TREASURY
 from nhedge.errors import InputError, listed, quoted
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 from nhedge.files.wording import words
 from nhedge.spec.interest import CurveFile
 
@@ -58,7 +58,7 @@ def is_published(cells: Sequence[str]) -> bool:
     return any(series.publisher for series in _series(cells))
 
 
-def read(table: Table, setting: CurveFile, valuation_date: date | None) -> Quotes:
+def read(table: InputTable, setting: CurveFile, valuation_date: date | None) -> Quotes:
     """`columns.rate` chooses among the series by its code, or else among the rows by name."""
     held, wanted = _series(table.header), setting.columns.get("rate")
     named = [one for one in held if isinstance(wanted, str) and plain(one.code) == plain(wanted)]
@@ -78,7 +78,7 @@ def read(table: Table, setting: CurveFile, valuation_date: date | None) -> Quote
     return replace(quotes, publisher=series.publisher)
 
 
-def _chosen(table: Table, held: list[_Series], setting: CurveFile) -> _Series:
+def _chosen(table: InputTable, held: list[_Series], setting: CurveFile) -> _Series:
     """The only series, or the only one of the wanted kind, or the only published one."""
     of_the_kind = [series for series in held if series.is_of(setting.kind or "spot")]
     for choices in (held, of_the_kind, [series for series in held if series.publisher]):

@@ -23,7 +23,7 @@ from nhedge.files.columns import read_numbers, refuse_rows, translate
 from nhedge.files.contents import File, read_file
 from nhedge.files.dates import MONTHS_IN_YEAR
 from nhedge.files.readers import only_table, read_tables
-from nhedge.files.table import Table
+from nhedge.files.table import InputTable
 from nhedge.notices import Notice
 from nhedge.spec.interest import Compounding, CurveFile, Kind
 
@@ -105,7 +105,7 @@ def _check_date(quotes: Quotes, setting: CurveFile, valuation_date: date | None)
     return []
 
 
-def _maturities(table: Table, setting: CurveFile) -> Floats:
+def _maturities(table: InputTable, setting: CurveFile) -> Floats:
     unit = setting.maturity_unit or maturity_unit_named(table.header[MATURITY], table.title)
     maturities = translate(table.columns[MATURITY], lambda text: years(text, unit))
     refuse_rows(
@@ -122,7 +122,7 @@ def _maturities(table: Table, setting: CurveFile) -> Floats:
 
 
 def _spot_curve(
-    table: Table, maturities: Floats, values: Floats, conventions: Conventions
+    table: InputTable, maturities: Floats, values: Floats, conventions: Conventions
 ) -> tuple[Floats, Floats]:
     kind, today = conventions.kind, maturities == 0
     if kind == "discount":

@@ -10,7 +10,7 @@ from nhedge.arrays import Bools
 from nhedge.errors import InputError, quoted
 from nhedge.files.columns import distinct, refuse_rows
 from nhedge.files.dates import ORDERS, readings
-from nhedge.files.table import Table
+from nhedge.files.table import InputTable
 
 _LATEST = date(2069, 12, 31)  # two-digit years run from 1970
 
@@ -23,17 +23,17 @@ def _readings(text: str, epoch: date) -> dict[str, date]:
     return readings(text, _LATEST, epoch)
 
 
-def has_dates(table: Table, column: int) -> bool:
+def has_dates(table: InputTable, column: int) -> bool:
     return any(_readings(text, table.epoch) for text in distinct(table.columns[column])[0])
 
 
 def on_date(
-    table: Table,
+    table: InputTable,
     column: int,
     chosen: date | None,
     valuation_date: date | None,
     usual_order: str | None = None,
-) -> tuple[Table, date | None]:
+) -> tuple[InputTable, date | None]:
     """The rows of the chosen date, of the only one, or of the valuation date; and that date."""
     texts, codes = distinct(table.columns[column])
     read = [_readings(text, table.epoch) for text in texts]
@@ -63,7 +63,7 @@ def on_date(
     return table.keep(rows), day
 
 
-def _no_such_date(table: Table, day: date | None, held: list[date]) -> InputError:
+def _no_such_date(table: InputTable, day: date | None, held: list[date]) -> InputError:
     span = f"rates from {min(held)} to {max(held)}"
     if day is None:
         message = f"has {span}. Choose a day, as in date: {max(held)}."

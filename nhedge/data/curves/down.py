@@ -9,7 +9,7 @@ from nhedge.data.curves.quotes import Quotes, kinds_named, years
 from nhedge.errors import InputError, quoted
 from nhedge.files.columns import distinct
 from nhedge.files.headings import Headings, bare, described, named
-from nhedge.files.table import Table
+from nhedge.files.table import InputTable
 from nhedge.files.wording import words
 from nhedge.spec.interest import CurveFile
 
@@ -52,7 +52,7 @@ def fits(cells: Sequence[str], setting: CurveFile) -> bool:
     return all(name in found or likely for name, likely in _likely(cells, setting).items())
 
 
-def _locate(table: Table, setting: CurveFile) -> dict[str, int]:
+def _locate(table: InputTable, setting: CurveFile) -> dict[str, int]:
     likely = _likely(table.header, setting)
     chosen = dict(setting.columns)
     of_the_kind = [c for c in likely["rate"] if setting.kind in kinds_named(table.header[c])]
@@ -75,7 +75,7 @@ def _locate(table: Table, setting: CurveFile) -> dict[str, int]:
     return found
 
 
-def read(table: Table, setting: CurveFile, valuation_date: date | None) -> Quotes:
+def read(table: InputTable, setting: CurveFile, valuation_date: date | None) -> Quotes:
     found, day = _locate(table, setting), None
     dated = [c for c, name in enumerate(table.header) if bare(name) in _DATES]
     # A date that goes with each maturity is the day of payment, not the day of the curve.

@@ -12,7 +12,7 @@ from nhedge.errors import InputError, quoted, suggest
 from nhedge.files.columns import matching
 from nhedge.files.headings import Headings
 from nhedge.files.letters import Lettered
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 from nhedge.spec.interest import CurveFile
 
 EIOPA = Publisher("EIOPA", "spot", "annual", "fraction")
@@ -23,16 +23,16 @@ def fits(cells: Sequence[str]) -> bool:
     return "Euro" in cells and ("Main menu" in cells or {"Austria", "Belgium"} <= set(cells))
 
 
-def _maturity_column(table: Table) -> int | None:
+def _maturity_column(table: InputTable) -> int | None:
     columns = range(table.header.index("Euro"))
     return next((c for c in columns if "UFR" in table.columns[c].to_pylist()), None)
 
 
-def holds(table: Table) -> bool:
+def holds(table: InputTable) -> bool:
     return fits(table.header) and _maturity_column(table) is not None
 
 
-def read(table: Table, setting: CurveFile, valuation_date: date | None) -> Quotes:
+def read(table: InputTable, setting: CurveFile, valuation_date: date | None) -> Quotes:
     if plain(table.sheet) == "va":
         raise InputError(
             "this sheet holds the volatility adjustment alone. Use sheet: RFR_spot_with_VA.",

@@ -6,7 +6,7 @@ from datetime import date
 
 from nhedge.files.dates import MONTHS_IN_YEAR
 from nhedge.files.numbers import narrow, number_or_none
-from nhedge.files.table import Table
+from nhedge.files.table import InputTable
 from nhedge.files.wording import words
 from nhedge.notices import Notice
 from nhedge.spec.interest import Compounding, Kind, Unit
@@ -26,7 +26,7 @@ class Publisher:
 
 @dataclass(frozen=True)
 class Quotes:
-    table: Table  # a row for each maturity
+    table: InputTable  # a row for each maturity
     publisher: Publisher | None = None
     label: str = ""  # which of the file's curves this is
     day: date | None = None

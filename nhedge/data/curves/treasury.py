@@ -6,7 +6,7 @@ from datetime import date
 
 from nhedge.data.curves import across
 from nhedge.data.curves.quotes import Publisher, Quotes, kinds_named, years
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 from nhedge.notices import Notice
 from nhedge.spec.interest import CurveFile
 
@@ -18,14 +18,14 @@ def fits(cells: Sequence[str]) -> bool:
     return {"5yr", "7yr", "10yr"} <= headings and bool({"date", "6mo"} & headings)
 
 
-def holds(table: Table) -> bool:
+def holds(table: InputTable) -> bool:
     """A file of someone else's may borrow the headings, and say that its rates are not par."""
     labels = [c for c, heading in enumerate(table.header) if years(heading) is None]
     said = {kind for c in labels for kind in kinds_named(f"{table.header[c]} {table.cell(c, 0)}")}
     return fits(table.header) and said.union(kinds_named(table.title)) <= {"par"}
 
 
-def read(table: Table, setting: CurveFile, valuation_date: date | None) -> Quotes:
+def read(table: InputTable, setting: CurveFile, valuation_date: date | None) -> Quotes:
     quotes = across.read(table, setting, valuation_date, date_order="mdy")
     if "1yr" not in map(plain, table.header):
         real = Notice(

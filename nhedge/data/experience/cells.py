@@ -16,7 +16,7 @@ from nhedge.data.extracts.conventions import DateColumn, TwoReadings, date_order
 from nhedge.data.extracts.faults import Complaint, Faults
 from nhedge.errors import Problem, listed, quoted
 from nhedge.files.columns import Numbers, distinct, rewritten
-from nhedge.files.table import Table
+from nhedge.files.table import InputTable
 from nhedge.spec.experience import HistoryFile
 from nhedge.spec.policy_cells import SEX_NAMES, Choice
 
@@ -39,7 +39,7 @@ _AHEAD = 20  # a two-digit year, but for a birth, is at most this many years aft
 class HistoryCells:
     """Reads each field as an array [row], with NaN for no value. Bad rows go to `faults`."""
 
-    def __init__(self, table: Table, found: dict[str, int], settings: HistoryFile) -> None:
+    def __init__(self, table: InputTable, found: dict[str, int], settings: HistoryFile) -> None:
         for name, codes in settings.codes.items():
             if name in found and name not in (*_OF_POLICIES, "status"):  # those decode their own
                 table = _decoded(table, found[name], codes)
@@ -138,7 +138,7 @@ class HistoryCells:
         return DateColumn.of(self.table, self.found[name], latest).both_ways(date.toordinal)
 
 
-def _decoded(table: Table, column: int, codes: Codes) -> Table:
+def _decoded(table: InputTable, column: int, codes: Codes) -> InputTable:
     """The table with each of a column's codes written out as what it means."""
     cells = rewritten(table.columns[column], lambda text: codes.get(text, text) or "")
     return table.with_column(column, cells)

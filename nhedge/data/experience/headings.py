@@ -9,12 +9,12 @@ from nhedge.errors import InputError, Problem, listed, quoted
 from nhedge.files.columns import distinct
 from nhedge.files.headings import Headings, bare, only_column
 from nhedge.files.letters import Lettered
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 from nhedge.notices import Notice
 from nhedge.spec.experience import GROUPED, HEADINGS, INDIVIDUAL, HistoryFile
 
 
-def find_columns(table: Table, settings: HistoryFile) -> dict[str, int]:
+def find_columns(table: InputTable, settings: HistoryFile) -> dict[str, int]:
     """Each field's column. A file with a column of deaths is grouped, and has only such fields."""
     ignored = _ignored(table, settings)
     header = ["" if column in ignored else heading for column, heading in enumerate(table.header)]
@@ -39,7 +39,7 @@ def find_columns(table: Table, settings: HistoryFile) -> dict[str, int]:
     return found
 
 
-def _ignored(table: Table, settings: HistoryFile) -> set[int]:
+def _ignored(table: InputTable, settings: HistoryFile) -> set[int]:
     """The columns under `ignore`, but for any that `columns` names."""
     named = {plain(c) for c in settings.ignore or () if isinstance(c, str)}
     named -= {plain(c) for c in settings.columns.values() if isinstance(c, str)}
@@ -49,7 +49,7 @@ def _ignored(table: Table, settings: HistoryFile) -> set[int]:
     return lettered | {c for c, heading in enumerate(table.header) if plain(heading) in named}
 
 
-def _missing(table: Table, found: Mapping[str, int], settings: HistoryFile) -> Iterator[str]:
+def _missing(table: InputTable, found: Mapping[str, int], settings: HistoryFile) -> Iterator[str]:
     among = f"among {listed(filter(None, table.header), most=12)}"
     if "deaths" in found:
         needed = ["age", "year", "exposure"]
@@ -72,7 +72,7 @@ def _missing(table: Table, found: Mapping[str, int], settings: HistoryFile) -> I
             yield f"no column is the {name}, {among}. Name it with columns: {{{name}: HEADING}}."
 
 
-def _in_doubt(table: Table, found: Mapping[str, int], settings: HistoryFile) -> Iterator[str]:
+def _in_doubt(table: InputTable, found: Mapping[str, int], settings: HistoryFile) -> Iterator[str]:
     """Refuse exposure in other units, and mixed currencies. Amounts may be in any one unit."""
     heading = table.header[found["exposure"]] if "exposure" in found else ""
     if "exposure" not in settings.multiply and (
@@ -97,7 +97,7 @@ def _in_doubt(table: Table, found: Mapping[str, int], settings: HistoryFile) -> 
                 )
 
 
-def _unread(table: Table, found: Mapping[str, int], settings: HistoryFile) -> list[int]:
+def _unread(table: InputTable, found: Mapping[str, int], settings: HistoryFile) -> list[int]:
     """The columns that are neither used nor declined."""
     settled, ignored = set(map(plain, settings.where)), _ignored(table, settings)
     declined = Headings({n: HEADINGS[n] for n, c in settings.columns.items() if c is None}, {})
@@ -110,7 +110,9 @@ def _unread(table: Table, found: Mapping[str, int], settings: HistoryFile) -> li
     ]
 
 
-def unread_columns(table: Table, found: Mapping[str, int], settings: HistoryFile) -> list[Notice]:
+def unread_columns(
+    table: InputTable, found: Mapping[str, int], settings: HistoryFile
+) -> list[Notice]:
     """Warn of ignored columns. An unread date of entry, say, would overstate the exposure."""
     columns = [
         column

@@ -18,7 +18,7 @@ from nhedge.files.contents import Checksum, read_file
 from nhedge.files.headings import Headings
 from nhedge.files.readers import read_table
 from nhedge.files.selection import select
-from nhedge.files.table import Table
+from nhedge.files.table import InputTable
 from nhedge.notices import Notice, Severity
 from nhedge.spec.experience import EARLIEST, HEADINGS, LATEST, HistoryFile
 
@@ -67,7 +67,7 @@ def read_history(settings: HistoryFile) -> OwnHistory:
     return OwnHistory(records, sex, checksum, notes, notices)
 
 
-def _table(settings: HistoryFile) -> tuple[Table, Checksum]:
+def _table(settings: HistoryFile) -> tuple[InputTable, Checksum]:
     file = read_file(settings.file)
     score = Headings(HEADINGS, settings.columns, settings.range).score
     wanted = "headings such as born and exit_date, or age and deaths; name them with columns"
@@ -244,7 +244,7 @@ def _persons(cells: HistoryCells, birth_year: Ints, born: Floats) -> Ints:
 
 
 def _repeated_policies(
-    table: Table, found: dict[str, int], lives: PolicyRecords
+    table: InputTable, found: dict[str, int], lives: PolicyRecords
 ) -> Iterator[Notice]:
     """One life in several rows at once, as when yearly extracts are stacked."""
     names = [c for c, heading in enumerate(table.header) if is_identifier(heading)]
@@ -271,7 +271,7 @@ def _repeated_policies(
         )
 
 
-def _outliving(table: Table, lives: PolicyRecords) -> Iterator[Notice]:
+def _outliving(table: InputTable, lives: PolicyRecords) -> Iterator[Notice]:
     """Policies that run on after their person has died under another."""
     if lives.person is None:
         return

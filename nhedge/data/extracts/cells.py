@@ -21,7 +21,7 @@ from nhedge.errors import InputError, listed, quoted, suggest
 from nhedge.files.columns import Numbers, distinct, matching
 from nhedge.files.dates import readings
 from nhedge.files.numbers import numeral
-from nhedge.files.table import Table
+from nhedge.files.table import InputTable
 from nhedge.files.wording import says_percent
 from nhedge.spec.policy_cells import EXTRA_MORTALITY, POPULATIONS, Choice, Quantity
 from nhedge.spec.policy_fields import CELLS, DATE_FOR
@@ -49,7 +49,7 @@ class Extract(Protocol):
 class CellReader:
     """Gives each field's values [row], with NaN for an empty cell. Bad cells go to `faults`."""
 
-    table: Table
+    table: InputTable
     found: Mapping[str, int]  # each field's column
     settings: Extract
     faults: Faults

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from nhedge.arrays import Bools, Floats
 from nhedge.errors import InputError, quoted, suggest
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 from nhedge.spec.policy_cells import SEX_NAMES, Choice, Day
 from nhedge.spec.policy_fields import CELLS, Terms
 
@@ -62,8 +62,11 @@ class Vocabulary:
 
 
 def without_codes(
-    table: Table, found: Mapping[str, int], codes: Mapping[str, Codes], years: Years | None = None
-) -> tuple[Table, Coded]:
+    table: InputTable,
+    found: Mapping[str, int],
+    codes: Mapping[str, Codes],
+    years: Years | None = None,
+) -> tuple[InputTable, Coded]:
     """The table with the codes among its numbers and dates made empty, and what they meant."""
 
     def simplified(texts: pa.Array) -> pa.Array:

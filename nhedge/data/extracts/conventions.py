@@ -18,7 +18,7 @@ from nhedge.arrays import Bools, Floats, Ints
 from nhedge.errors import InputError, quoted
 from nhedge.files.columns import Numbers, distinct, read_numbers, refuse_rows
 from nhedge.files.dates import ORDERS, readings
-from nhedge.files.table import Table
+from nhedge.files.table import InputTable
 
 FEW_IN_DOUBT = 10  # cells; among more, a sound column would have more than one witness
 _MARKS = (".", ",")
@@ -73,7 +73,7 @@ class DateColumn:
     which: Ints  # each row's position among those texts
 
     @classmethod
-    def of(cls, table: Table, column: int, latest: date) -> "DateColumn":
+    def of(cls, table: InputTable, column: int, latest: date) -> "DateColumn":
         """One of a table's columns. A two-digit year is taken to be no later than `latest`."""
         texts, which = distinct(table.columns[column])
         return cls([readings(text, latest, table.epoch) for text in texts], which)
@@ -91,7 +91,7 @@ class DateColumn:
         return TwoReadings({"dmy": day_first, "mdy": month_first})
 
 
-def date_order(table: Table, column: int, dates: Mapping[int, TwoReadings]) -> str:
+def date_order(table: InputTable, column: int, dates: Mapping[int, TwoReadings]) -> str:
     """dmy or mdy, as this column shows or else as all the file's `dates` do."""
     own = dates[column]
     counts, in_doubt = own.counts(), own.in_doubt()
@@ -118,13 +118,13 @@ def date_order(table: Table, column: int, dates: Mapping[int, TwoReadings]) -> s
     )
 
 
-def _lone_witness(table: Table, readings: TwoReadings) -> str:
+def _lone_witness(table: InputTable, readings: TwoReadings) -> str:
     rows = [table.rows[np.argmax(rows)] for rows in readings.witnesses().values()]
     return f" Only row {rows[0]} shows which, and it could be a slip." if rows else ""
 
 
 def numbers_by_column(
-    table: Table,
+    table: InputTable,
     columns: Collection[int],
     money: Collection[int],
     decimal: str | None,
@@ -173,11 +173,11 @@ def numbers_by_column(
 class NumberColumn:
     """Texts that repeat, as ages do, are read once each. Plain decimals are converted at once."""
 
-    table: Table  # of this column alone: every row, or the first with each text
+    table: InputTable  # of this column alone: every row, or the first with each text
     which: Ints | None = None  # in the latter case, which of those each row of the file is like
 
     @classmethod
-    def of(cls, table: Table, column: int) -> "NumberColumn":
+    def of(cls, table: InputTable, column: int) -> "NumberColumn":
         """One of a table's columns."""
         table = table.only([column])
         (texts,) = table.columns

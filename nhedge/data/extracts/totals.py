@@ -7,7 +7,7 @@ import numpy as np
 from nhedge.errors import InputError, listed
 from nhedge.files.columns import read_numbers
 from nhedge.files.numbers import number_or_none
-from nhedge.files.table import Table, is_total
+from nhedge.files.table import InputTable, is_total
 from nhedge.notices import Notice
 from nhedge.spec.sections import OLDEST
 
@@ -16,14 +16,14 @@ _OF_A_LIFE = ("product", *_AGES, "born", "sex")
 
 
 def without_totals(
-    table: Table,
+    table: InputTable,
     found: Mapping[str, int],
     decimal: str | None,
     notes: list[str],
     notices: list[Notice],
     defaults: Collection[str] = (),
     exact_ages: bool = False,
-) -> Table:
+) -> InputTable:
     """Drop the totals at the foot. A row that describes a life is never one, whatever it says.
 
     `found` is each field's column, and `defaults` are the fields that an empty cell does not lack.
@@ -55,11 +55,11 @@ def without_totals(
     return table.keep(np.arange(count) < end)
 
 
-def _cells(table: Table, row: int) -> list[str]:
+def _cells(table: InputTable, row: int) -> list[str]:
     return [table.cell(column, row) for column in range(len(table.header))]
 
 
-def _life_in(table: Table, found: Mapping[str, int], row: int) -> dict[str, str]:
+def _life_in(table: InputTable, found: Mapping[str, int], row: int) -> dict[str, str]:
     """The row's cells that describe a life, by field. An average or sum of ages is left out."""
     cells = {name: table.cell(found[name], row) for name in _OF_A_LIFE if name in found}
     for name in _AGES:
@@ -70,7 +70,7 @@ def _life_in(table: Table, found: Mapping[str, int], row: int) -> dict[str, str]
 
 
 def _last_row_is_their_sum(
-    table: Table, found: Mapping[str, int], decimal: str | None, could_be_valued: bool
+    table: InputTable, found: Mapping[str, int], decimal: str | None, could_be_valued: bool
 ) -> bool:
     """Without a label, or with a whole average age beside it, a total is known by its sum.
 
@@ -91,7 +91,7 @@ def _last_row_is_their_sum(
     return False
 
 
-def _policy_or_total(table: Table, stated: float, above: float) -> InputError:
+def _policy_or_total(table: InputTable, stated: float, above: float) -> InputError:
     return InputError(
         f"this may be a policy or a total: its amount is {stated:,.2f}, and those above it add to "
         f"{above:,.2f}. Remove a total, or give a range that ends above it. "
@@ -101,7 +101,7 @@ def _policy_or_total(table: Table, stated: float, above: float) -> InputError:
 
 
 def _could_be_valued(
-    table: Table, found: Mapping[str, int], defaults: Collection[str], exact: bool
+    table: InputTable, found: Mapping[str, int], defaults: Collection[str], exact: bool
 ) -> bool:
     """Whether the last row has a product and an age, with the help of the defaults."""
     ages = [number_or_none(table.cell(found[name], -1)) for name in _AGES if name in found]
@@ -110,7 +110,7 @@ def _could_be_valued(
 
 
 def _total_and_sum(
-    table: Table, found: Mapping[str, int], decimal: str | None, policies: int
+    table: InputTable, found: Mapping[str, int], decimal: str | None, policies: int
 ) -> tuple[float, float]:
     """The last row's amount, and the sum of those of the first rows, which are policies."""
     column = found["amount"]

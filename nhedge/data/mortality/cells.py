@@ -15,7 +15,7 @@ from nhedge.data.mortality.series import Series, country_code, quantity_named, s
 from nhedge.errors import InputError, listed, quoted, suggest
 from nhedge.files.columns import distinct, matching, read_numbers, refuse_rows
 from nhedge.files.selection import select
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 from nhedge.files.wording import LIVES_PER_UNIT, lives_per
 from nhedge.notices import Notice
 
@@ -25,7 +25,7 @@ _COUNTRIES = ("country", "countrycode", "geo", "popname", "cntry")
 _BY_COHORT = r"\(cohort|cohort life table|by (year of birth|birth cohort)"
 
 
-def chosen_rows(table: Table, reading: Reading) -> Table:
+def chosen_rows(table: InputTable, reading: Reading) -> InputTable:
     """The rows that `where` and `country` pick, as far as this table has their columns."""
     note_headings(table.header, reading)
     reading.notices.extend(table.notices)
@@ -47,11 +47,11 @@ def chosen_rows(table: Table, reading: Reading) -> Table:
     return table.keep(rows)
 
 
-def _file_name(table: Table) -> str:
+def _file_name(table: InputTable) -> str:
     return PurePath(table.name.split(", sheet ")[0]).name
 
 
-def described(table: Table, reading: Reading) -> tuple[str | None, str | None]:
+def described(table: InputTable, reading: Reading) -> tuple[str | None, str | None]:
     """The quantity and the sex that the sheet's name, the title or else the file's name gives."""
     stem = PurePath(_file_name(table)).stem
     texts = (table.sheet, table.title, stem)
@@ -79,7 +79,7 @@ def is_rate(quantity: str | None, reading: Reading) -> bool:
 
 
 def read_values(
-    table: Table, columns: Iterable[int], reading: Reading, rates: Iterable[int] = ()
+    table: InputTable, columns: Iterable[int], reading: Reading, rates: Iterable[int] = ()
 ) -> dict[int, Floats]:
     """Each column's figures, with those of `rates` per person, by the key unit or the heading."""
     numbers = read_numbers(table, columns, decimal=reading.decimal, missing=_MISSING)
@@ -98,7 +98,7 @@ def read_values(
 class Cells:
     """The age and the year of each figure. A grid's columns follow one another."""
 
-    table: Table
+    table: InputTable
     ages: Ints
     years: Ints
     open_age: int | None
@@ -152,7 +152,7 @@ def _country(title: str) -> str:
     return plain(match[1] + ("" if series.startswith("Total") else series))
 
 
-def _code(table: Table) -> str:
+def _code(table: InputTable) -> str:
     for column, heading in enumerate(table.header):
         if plain(heading) in _COUNTRIES and len(held := distinct(table.columns[column])[0]) == 1:
             return held[0] if held[0].isupper() else ""

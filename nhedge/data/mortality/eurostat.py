@@ -15,7 +15,7 @@ from nhedge.data.mortality.series import Series
 from nhedge.errors import InputError, listed
 from nhedge.files.columns import distinct, matching, rewritten, translate
 from nhedge.files.numbers import number_or_none
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 from nhedge.notices import Notice
 
 _SDMX = {"TIME_PERIOD": "year", "OBS_VALUE": "value"}
@@ -41,7 +41,7 @@ def fits(cells: Sequence[str]) -> bool:
     return _is_tsv(cells) or {"age", "geo", *_SDMX} <= set(map(_code, cells))
 
 
-def read(table: Table, reading: Reading) -> list[Series]:
+def read(table: InputTable, reading: Reading) -> list[Series]:
     is_tsv = _is_tsv(table.header)
     table = chosen_rows(_split_keys(table) if is_tsv else _from_sdmx(table), reading)
     if re.search("mager", f"{table.name.rpartition('/')[2]} {table.title}", re.IGNORECASE):
@@ -66,7 +66,7 @@ def read(table: Table, reading: Reading) -> list[Series]:
     return [replace(series.without_empty_edges(), counted="january_1") for series in found]
 
 
-def _split_keys(table: Table) -> Table:
+def _split_keys(table: InputTable) -> InputTable:
     """A column for each part of keys such as A,NR,M,Y65,HU."""
     names = table.header[0].partition("\\")[0].split(",")
 
@@ -78,7 +78,7 @@ def _split_keys(table: Table) -> Table:
     return replace(table, header=names + table.header[1:], columns=keys + table.columns[1:])
 
 
-def _from_sdmx(table: Table) -> Table:
+def _from_sdmx(table: InputTable) -> InputTable:
     header = [_SDMX.get(name, name) for name in map(_code, table.header)]
     flows = [
         table.cell(c, 0) for c, name in enumerate(header) if name in ("DATAFLOW", "STRUCTURE_ID")
@@ -90,7 +90,7 @@ def _from_sdmx(table: Table) -> Table:
     return replace(table, columns=[rewritten(column, _code) for column in table.columns])
 
 
-def _melted(table: Table) -> Table:
+def _melted(table: InputTable) -> InputTable:
     """A row for each year."""
     across = [c for c, heading in enumerate(table.header) if heading[:1].isdigit()]
     if not across:
@@ -107,14 +107,14 @@ def _melted(table: Table) -> Table:
     )
 
 
-def _single_ages(table: Table) -> Table:
+def _single_ages(table: InputTable) -> InputTable:
     """Open groups start at another age for each country and year, and overlap single ages."""
     ages = table.columns[table.header.index("age")]
     is_open = matching(ages, lambda text: plain(text) in _OPEN or labels.is_open(text))
     return table if is_open.all() else table.keep(~is_open)
 
 
-def _one_indicator(table: Table) -> Table:
+def _one_indicator(table: InputTable) -> InputTable:
     """The life table, demo_mlifetable, has rows for each of its functions."""
     if "indic_de" not in table.header:
         return table
@@ -131,7 +131,7 @@ def _one_indicator(table: Table) -> Table:
     )
 
 
-def _warn_of_unknown_ages(table: Table, reading: Reading) -> None:
+def _warn_of_unknown_ages(table: InputTable, reading: Reading) -> None:
     if "value" not in table.header:
         return
     ages, years, cells = (table.columns[table.header.index(n)] for n in ("age", "year", "value"))

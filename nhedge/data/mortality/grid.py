@@ -11,7 +11,7 @@ from nhedge.data.mortality.reading import Reading
 from nhedge.data.mortality.series import Series, sex_named
 from nhedge.errors import InputError, listed, quoted
 from nhedge.files.selection import decoded
-from nhedge.files.table import Table
+from nhedge.files.table import InputTable
 from nhedge.files.wording import year_within
 
 _FEWEST = 5  # years or ages across
@@ -36,7 +36,7 @@ def fits(cells: Sequence[str]) -> bool:
     return bool(_across(cells, _year) or _across(cells, labels.age))
 
 
-def read(table: Table, reading: Reading) -> list[Series]:
+def read(table: InputTable, reading: Reading) -> list[Series]:
     quantity, sex = described(table, reading)
     by_year = _across(table.header, _year)
     across = by_year or _across(table.header, labels.age)
@@ -68,7 +68,7 @@ def read(table: Table, reading: Reading) -> list[Series]:
 
 
 def _one_series(
-    table: Table, years: dict[int, float], reading: Reading, sex: str | None
+    table: InputTable, years: dict[int, float], reading: Reading, sex: str | None
 ) -> tuple[dict[int, float], str | None]:
     """The columns of one run of years, and its sex. The words beside a year tell runs apart."""
     runs: dict[str, dict[int, float]] = {}
@@ -89,7 +89,7 @@ def _one_series(
     )
 
 
-def _label(table: Table, columns: list[int], reading: Reading) -> int:
+def _label(table: InputTable, columns: list[int], reading: Reading) -> int:
     """Which of the columns has the ages or the years that run down."""
     if not columns:
         raise InputError("this grid has no column of ages or years. Add one.", table.name)

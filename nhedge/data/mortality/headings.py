@@ -11,7 +11,7 @@ from nhedge.data.mortality.reading import Reading
 from nhedge.errors import InputError
 from nhedge.files.headings import bare, described, named
 from nhedge.files.letters import Lettered
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 from nhedge.spec.values import SEXES
 
 KEYS = ("year", "age", "sex")
@@ -134,7 +134,7 @@ def _is_header(cells: Sequence[str]) -> bool:
     return not any(character.isdigit() for character in "".join(cells))
 
 
-def one_header(table: Table, reading: Reading) -> Table:
+def one_header(table: InputTable, reading: Reading) -> InputTable:
     """The table with a header of two rows, sex over quantity or the reverse, made one."""
     width = len(table.header)
     first = [table.cell(column, 0) for column in range(width)]
@@ -183,7 +183,7 @@ def _recognised(header: Sequence[str], has_sex_column: bool, sex: str | None) ->
     return by_sex or simple
 
 
-def _one_of(table: Table, rivals: list[Column], is_life_table: bool) -> Column:
+def _one_of(table: InputTable, rivals: list[Column], is_life_table: bool) -> Column:
     names = {column: table.header[column.position] for column in rivals}
     capitals = [c for c in rivals if re.search(r"[LDM]\W?x", names[c])]
     if rivals[0].role == "lived":  # of lx and Lx, take Lx; if case does not tell, it is the later
@@ -204,7 +204,7 @@ def _one_of(table: Table, rivals: list[Column], is_life_table: bool) -> Column:
     return rivals[0]
 
 
-def locate_keys(table: Table, reading: Reading) -> dict[str, int]:
+def locate_keys(table: InputTable, reading: Reading) -> dict[str, int]:
     found = {key: key_columns(table.header, key, reading) for key in KEYS}
     return {
         key: _one_of(table, [Column(c, key) for c in columns], is_life_table=False).position
@@ -213,7 +213,7 @@ def locate_keys(table: Table, reading: Reading) -> dict[str, int]:
     }
 
 
-def locate_values(table: Table, keys: dict[str, int], reading: Reading) -> list[Column]:
+def locate_values(table: InputTable, keys: dict[str, int], reading: Reading) -> list[Column]:
     chosen = _chosen(table.header, reading)
     taken = {*keys.values(), *(column.position for column in chosen)}
     settled = {column.role for column in chosen}

@@ -9,7 +9,7 @@ from nhedge.data.mortality.reading import Reading
 from nhedge.errors import InputError, counted, listed, quoted
 from nhedge.files.columns import distinct, matching, refuse_rows, translate
 from nhedge.files.numbers import narrow, number_or_none
-from nhedge.files.table import Table, is_total, plain
+from nhedge.files.table import InputTable, is_total, plain
 from nhedge.spec.values import SEXES
 
 OLDEST = 130
@@ -70,7 +70,7 @@ def sex(text: str) -> str | None:
     return _SEXES.get(plain(text))
 
 
-def without_summaries(table: Table, keys: list[int], reading: Reading) -> Table:
+def without_summaries(table: InputTable, keys: list[int], reading: Reading) -> InputTable:
     """Leave out totals, people of unknown age and footnotes. `keys` hold the years and ages."""
     totals, unknown = np.zeros((2, len(table.rows)), dtype=bool)
     for cells in (table.columns[column] for column in keys):
@@ -93,7 +93,7 @@ def without_summaries(table: Table, keys: list[int], reading: Reading) -> Table:
     return table.keep(~(totals | unknown))
 
 
-def read_years(table: Table, column: int) -> tuple[Ints, Bools, Bools]:
+def read_years(table: InputTable, column: int) -> tuple[Ints, Bools, Bools]:
     """Years, and the rows from after and from before any change of borders.
 
     In a year when they changed, HMD gives both: 1959+ and 1959-. Other rows count as either.
@@ -107,7 +107,7 @@ def read_years(table: Table, column: int) -> tuple[Ints, Bools, Bools]:
     return years.astype(np.int64), ~before, ~after
 
 
-def read_ages(table: Table, column: int) -> tuple[Ints, int | None]:
+def read_ages(table: InputTable, column: int) -> tuple[Ints, int | None]:
     """Ages, and the age at which an open group such as 110+ starts."""
     cells = table.columns[column]
     refuse_rows(table, column, matching(cells, is_group), f"is an age group. {SINGLE_AGES}")
@@ -122,7 +122,7 @@ def read_ages(table: Table, column: int) -> tuple[Ints, int | None]:
     return ages.astype(np.int64), int(ages[opens].min()) if opens.any() else None
 
 
-def read_sexes(table: Table, column: int) -> dict[str | None, Bools]:
+def read_sexes(table: InputTable, column: int) -> dict[str | None, Bools]:
     texts, codes = distinct(table.columns[column])
     if unknown := [text for text in texts if sex(text) is None]:
         raise InputError(

@@ -12,7 +12,7 @@ from nhedge.data.mortality.series import Series
 from nhedge.errors import InputError, listed
 from nhedge.files.contents import File
 from nhedge.files.readers import read_tables
-from nhedge.files.table import Table
+from nhedge.files.table import InputTable
 
 _PUBLISHERS = (eurostat, wonder)
 # How sure it is that a row is a header.
@@ -53,7 +53,7 @@ def series_in(file: File, reading: Reading) -> list[Series]:
     return [series for table in dated for series in _read(table, reading)]
 
 
-def _read(table: Table, reading: Reading) -> list[Series]:
+def _read(table: InputTable, reading: Reading) -> list[Series]:
     for publisher in _PUBLISHERS:
         if publisher.fits(table.header):
             return publisher.read(table, reading)

@@ -21,12 +21,12 @@ from nhedge.data.mortality.series import Series
 from nhedge.errors import InputError, listed
 from nhedge.files.columns import distinct
 from nhedge.files.selection import decoded
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 
 _MEASURES = ("deaths", "exposures", "population", *RATES)
 
 
-def read(table: Table, reading: Reading) -> list[Series]:
+def read(table: InputTable, reading: Reading) -> list[Series]:
     quantity, sex = described(table, reading)
     keys = locate_keys(table, reading)
     columns = locate_values(table, keys, reading)
@@ -68,7 +68,7 @@ def read(table: Table, reading: Reading) -> list[Series]:
 
 
 def _quantities(
-    table: Table, column: Column, unread: list[int], named: str | None
+    table: InputTable, column: Column, unread: list[int], named: str | None
 ) -> dict[str | None, Bools]:
     """The rows of each quantity in a column. Another column may say which each row holds."""
     everything = np.ones(len(table.rows), dtype=bool)

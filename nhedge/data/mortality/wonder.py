@@ -12,7 +12,7 @@ from nhedge.data.mortality.reading import Reading
 from nhedge.data.mortality.series import Series
 from nhedge.errors import InputError, counted, listed, quoted
 from nhedge.files.columns import distinct, matching, rewritten
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 from nhedge.notices import Notice
 
 _HEADINGS = {
@@ -34,7 +34,7 @@ def fits(cells: Sequence[str]) -> bool:
     return coded and "deaths" in words and "age" not in words
 
 
-def read(table: Table, reading: Reading) -> list[Series]:
+def read(table: InputTable, reading: Reading) -> list[Series]:
     words = list(map(plain, table.header))
     if "singleyearages" not in words:
         groups = next(h for h in table.header if re.search("agegroup|singleyear", plain(h)))
@@ -88,7 +88,7 @@ def _sex(query: list[str], reading: Reading) -> str | None:
     return "total" if query else None
 
 
-def _whole_years(table: Table, reading: Reading) -> Table:
+def _whole_years(table: InputTable, reading: Reading) -> InputTable:
     """A year's heading may go on "(provisional)" or "(provisional and partial)"."""
     column = table.header.index("year")
     years = table.columns[column]
@@ -109,7 +109,7 @@ def _whole_years(table: Table, reading: Reading) -> Table:
     return table if partial.all() else table.keep(~partial)
 
 
-def _blanked(table: Table, reading: Reading) -> Table:
+def _blanked(table: InputTable, reading: Reading) -> InputTable:
     deaths, ages = (table.columns[table.header.index(name)] for name in ("deaths", "age"))
     hidden = matching(deaths, lambda text: text == "Suppressed")
     hidden &= matching(ages, lambda text: labels.age(text) is not None)

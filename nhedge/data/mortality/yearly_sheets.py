@@ -13,7 +13,7 @@ from nhedge.data.mortality.headings import is_quantity, key_columns, one_header
 from nhedge.data.mortality.reading import Reading
 from nhedge.data.mortality.series import Series
 from nhedge.errors import InputError
-from nhedge.files.table import Table
+from nhedge.files.table import InputTable
 from nhedge.notices import Notice
 
 
@@ -21,13 +21,13 @@ def fits(cells: Sequence[str], reading: Reading) -> bool:
     return bool(key_columns(cells, "age", reading)) and any(map(is_quantity, cells))
 
 
-def span(table: Table) -> range | None:
+def span(table: InputTable) -> range | None:
     """The years that the sheet is named for."""
     match = re.fullmatch(r"(\d{4})(?: ?(?:[-–]|to) ?(\d{4}))?", table.sheet.strip())
     return range(int(match[1]), int(match[2] or match[1]) + 1) if match else None
 
 
-def read(tables: list[Table], reading: Reading) -> list[Series]:
+def read(tables: list[InputTable], reading: Reading) -> list[Series]:
     sheets: dict[tuple[str | None, str | None], list[Series]] = {}
     widest = 1
     for table in tables:
@@ -53,12 +53,12 @@ def read(tables: list[Table], reading: Reading) -> list[Series]:
     return [_side_by_side(parts) for parts in sheets.values()]
 
 
-def _with_year(table: Table, year: int) -> Table:
+def _with_year(table: InputTable, year: int) -> InputTable:
     years = pa.array([str(year)] * len(table.rows), pa.string())
     return replace(table, header=[*table.header, "year"], columns=[*table.columns, years])
 
 
-def _one_age_column(table: Table, reading: Reading) -> Table:
+def _one_age_column(table: InputTable, reading: Reading) -> InputTable:
     """Each sex's half of a sheet may repeat the ages."""
     first, *others = key_columns(table.header, "age", reading)
     repeats = [c for c in others if table.columns[c].equals(table.columns[first])]

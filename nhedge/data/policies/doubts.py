@@ -19,7 +19,7 @@ from nhedge.data.policies.periods import ENDS
 from nhedge.errors import closest, counted, quoted
 from nhedge.files.columns import surely_all_differ
 from nhedge.files.headings import Headings, bare
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 from nhedge.notices import Notice, Severity
 from nhedge.spec.policy_cells import NOT_RECURRING
 from nhedge.spec.policy_fields import FIELDS
@@ -44,7 +44,7 @@ _STATUSES = ("status", "policystatus", "dateofdeath")
 
 
 def doubts(
-    table: Table, layout: Layout, portfolio: PolicyFile, policies: Policies, setting: Setting
+    table: InputTable, layout: Layout, portfolio: PolicyFile, policies: Policies, setting: Setting
 ) -> Iterator[Notice]:
     """Warnings about columns that were read, but whose headings often mean something else.
 
@@ -63,7 +63,7 @@ def doubts(
 
 @dataclass(frozen=True)
 class _Guesses:
-    table: Table
+    table: InputTable
     layout: Layout
     portfolio: PolicyFile
     policies: Policies
@@ -139,7 +139,7 @@ class _Guesses:
                 yield f"{confirm} If it is not, columns: {{start_age: null}}."
 
 
-def repeated_policy_numbers(table: Table, layout: Layout) -> Iterator[Notice]:
+def repeated_policy_numbers(table: InputTable, layout: Layout) -> Iterator[Notice]:
     """A warning if any row has the number of an earlier one; serious if it is a copy of it."""
     spare = [column for column in layout.spare(table) if is_identifier(table.header[column])]
     numbered = [
@@ -170,7 +170,7 @@ def _first_with_same_text(cells: pa.Array) -> Ints:
     return np.unique(codes, return_index=True)[1][codes]
 
 
-def _are_copies(table: Table, layout: Layout, repeats: Bools, first: Ints) -> Bools:
+def _are_copies(table: InputTable, layout: Layout, repeats: Bools, first: Ints) -> Bools:
     """For each repeated row, whether every cell that is read is as in the first with its number."""
     rows = np.flatnonzero(repeats)
     same = np.ones(len(rows), dtype=bool)
@@ -181,7 +181,7 @@ def _are_copies(table: Table, layout: Layout, repeats: Bools, first: Ints) -> Bo
 
 
 def unread_columns(
-    table: Table,
+    table: InputTable,
     layout: Layout,
     portfolio: PolicyFile,
     setting: Setting,

@@ -24,7 +24,7 @@ from nhedge.files.contents import read_file, refuse_garbled
 from nhedge.files.headings import Headings
 from nhedge.files.readers import read_table
 from nhedge.files.selection import select
-from nhedge.files.table import Table
+from nhedge.files.table import InputTable
 from nhedge.spec.portfolios import PolicyFile
 
 _WANTED = "headings such as age and amount; name them with columns"
@@ -73,7 +73,7 @@ def from_file(portfolio: PolicyFile, setting: Setting) -> Policies:
     return replace(policies, labels=_labels(table), files=(file.checksum(),), notes=notes)
 
 
-def _labels(table: Table) -> dict[str, Any]:
+def _labels(table: InputTable) -> dict[str, Any]:
     labels: dict[str, Any] = {"row": table.rows}
     if names := [column for column, heading in enumerate(table.header) if is_identifier(heading)]:
         labels["policy"] = table.columns[names[0]]
@@ -81,7 +81,7 @@ def _labels(table: Table) -> dict[str, Any]:
 
 
 def _how_it_was_read(
-    table: Table, layout: Layout, portfolio: PolicyFile, statuses: list[int]
+    table: InputTable, layout: Layout, portfolio: PolicyFile, statuses: list[int]
 ) -> list[str]:
     uses = {column: name for name, column in layout.found.items()}
     uses |= dict.fromkeys(statuses, "whether premiums recur")

@@ -12,7 +12,7 @@ from nhedge.data.extracts.headings import (
 from nhedge.errors import InputError, Problem, listed, quoted
 from nhedge.files.columns import distinct
 from nhedge.files.headings import Headings, bare
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 from nhedge.spec.policy_fields import FIELDS
 from nhedge.spec.portfolios import PolicyFile
 
@@ -22,7 +22,7 @@ _AGES = {"age", "born", "issue_age"}
 
 @dataclass(frozen=True)
 class Layout:
-    """What each column of a file is taken for. Columns are positions in the Table."""
+    """What each column of a file is taken for. Columns are positions in the table."""
 
     found: dict[str, int]  # each field's column, from left to right
     likely: frozenset[str]  # the fields among them that may turn out to be something else
@@ -33,7 +33,7 @@ class Layout:
         """The fields that have a column or a default."""
         return {*self.found, *portfolio.defaults.model_fields_set}
 
-    def spare(self, table: Table) -> list[int]:
+    def spare(self, table: InputTable) -> list[int]:
         """The columns that nothing has accounted for."""
         taken = {*self.found.values(), *self.ignored, *self.set_aside}
         return [column for column in range(len(table.header)) if column not in taken]
@@ -47,7 +47,7 @@ class Layout:
             self.set_aside | {self.found[name] for name in fields},
         )
 
-    def with_policy_term_settled(self, table: Table, portfolio: PolicyFile) -> "Layout":
+    def with_policy_term_settled(self, table: InputTable, portfolio: PolicyFile) -> "Layout":
         """A "policy term" is the original one, where the file shows how much of it has gone."""
         stated = self.stated(portfolio)
         in_force = {"duration", "issue_date"} & stated or (
@@ -61,7 +61,7 @@ class Layout:
         return replace(self, found=found)
 
 
-def find_layout(table: Table, portfolio: PolicyFile) -> Layout:
+def find_layout(table: InputTable, portfolio: PolicyFile) -> Layout:
     """By the user's `columns` and `ignore`, and then by each field's usual headings."""
     ignored = _ignored(table, portfolio)
     header = ["" if column in ignored else heading for column, heading in enumerate(table.header)]
@@ -80,7 +80,7 @@ def find_layout(table: Table, portfolio: PolicyFile) -> Layout:
     return Layout(found, frozenset(unconfirmed), ignored)
 
 
-def _ignored(table: Table, portfolio: PolicyFile) -> frozenset[int]:
+def _ignored(table: InputTable, portfolio: PolicyFile) -> frozenset[int]:
     """A heading that is named under `columns` too is read."""
     entries = portfolio.ignore or ()
     headings = {plain(entry) or entry for entry in entries if isinstance(entry, str)}
@@ -90,7 +90,7 @@ def _ignored(table: Table, portfolio: PolicyFile) -> frozenset[int]:
     return frozenset(by_letter | by_heading)
 
 
-def check_headings(table: Table, layout: Layout, portfolio: PolicyFile) -> None:
+def check_headings(table: InputTable, layout: Layout, portfolio: PolicyFile) -> None:
     """Refuse missing columns, doubtful units and mixed currencies."""
     problems = [*_missing(table, layout, portfolio), *_in_other_units(table, layout, portfolio)]
     for column in layout.spare(table):
@@ -102,7 +102,7 @@ def check_headings(table: Table, layout: Layout, portfolio: PolicyFile) -> None:
         raise InputError(Problem(problem, table.name) for problem in problems)
 
 
-def _missing(table: Table, layout: Layout, portfolio: PolicyFile) -> Iterator[str]:
+def _missing(table: InputTable, layout: Layout, portfolio: PolicyFile) -> Iterator[str]:
     stated = layout.stated(portfolio)
     if stated & _AGES:
         stated.add("age")
@@ -121,7 +121,7 @@ def _missing(table: Table, layout: Layout, portfolio: PolicyFile) -> Iterator[st
         yield f"no column is the {name}, among {among}. {remedy}"
 
 
-def _in_other_units(table: Table, layout: Layout, portfolio: PolicyFile) -> Iterator[str]:
+def _in_other_units(table: InputTable, layout: Layout, portfolio: PolicyFile) -> Iterator[str]:
     for name, column in layout.found.items():
         heading = table.header[column]
         if name not in portfolio.multiply and (factor := factor_for(name, heading)):
@@ -134,7 +134,7 @@ def _in_other_units(table: Table, layout: Layout, portfolio: PolicyFile) -> Iter
 
 
 def mixture(
-    table: Table, column: int, portfolio: PolicyFile, apart_from: Collection[str] = ()
+    table: InputTable, column: int, portfolio: PolicyFile, apart_from: Collection[str] = ()
 ) -> str | None:
     """A complaint if a column holds several values, and the user has not chosen among them.
 

@@ -21,7 +21,7 @@ from nhedge.files.columns import matching, read_numbers
 from nhedge.files.dates import readings
 from nhedge.files.headings import bare
 from nhedge.files.numbers import number_or_none, numeral
-from nhedge.files.table import Table
+from nhedge.files.table import InputTable
 from nhedge.files.wording import says_percent
 from nhedge.notices import Notice, Severity
 from nhedge.spec.policy_cells import Choice, Day, Quantity
@@ -34,7 +34,7 @@ _FIRST_ROWS = 100  # in which a column mostly shows what it is
 
 
 def without_other_columns(
-    table: Table, layout: Layout, portfolio: PolicyFile, setting: Setting
+    table: InputTable, layout: Layout, portfolio: PolicyFile, setting: Setting
 ) -> tuple[Layout, list[Notice]]:
     """The layout without such columns, and a warning for each that could have changed a value."""
     notices = []
@@ -70,7 +70,7 @@ def without_other_columns(
     return layout, notices
 
 
-def _dates_to_spare(table: Table, layout: Layout, portfolio: PolicyFile) -> Iterator[str]:
+def _dates_to_spare(table: InputTable, layout: Layout, portfolio: PolicyFile) -> Iterator[str]:
     """The date columns that a file can be valued without, when there is no valuation date."""
     stated = layout.stated(portfolio)
     counts_from_issue = (
@@ -92,7 +92,7 @@ def _dates_to_spare(table: Table, layout: Layout, portfolio: PolicyFile) -> Iter
             yield name
 
 
-def resembles(name: str, table: Table, column: int, setting: Setting) -> bool:
+def resembles(name: str, table: InputTable, column: int, setting: Setting) -> bool:
     """Whether any cell is of the field's kind: a number, a date, or a word that it knows."""
     cells, kind = table.columns[column], CELLS[name]
     words = Vocabulary(name, setting.choice(name), {}) if isinstance(kind, Choice) else None
@@ -103,7 +103,7 @@ def resembles(name: str, table: Table, column: int, setting: Setting) -> bool:
     )
 
 
-def _why_not(name: str, table: Table, column: int, setting: Setting) -> str | None:
+def _why_not(name: str, table: InputTable, column: int, setting: Setting) -> str | None:
     """Why a column is plainly not this field; or None if it may be."""
     if resembles(name, table, column, setting):
         return _why_not_a_share(name, table, column)
@@ -124,7 +124,7 @@ def _texts(cells: pa.Array) -> Iterator[str]:
     return (text.as_py() for text in cells.unique())
 
 
-def _several(count: int, table: Table) -> bool:
+def _several(count: int, table: InputTable) -> bool:
     """Whether this many cells are more than one bad row among others."""
     return count >= min(2, len(table.rows))
 
@@ -136,7 +136,7 @@ def _is_figure(text: str, kind: Quantity | Choice | Day) -> bool:
     return bool(numeral(text)) or (text[0].isdigit() and not readings(text, date.max))
 
 
-def _why_not_a_share(name: str, table: Table, column: int) -> str | None:
+def _why_not_a_share(name: str, table: InputTable, column: int) -> str | None:
     """Numbers can be something else too: flags of 0 and 1, or sums of money."""
     cells, kind = table.columns[column], CELLS[name]
     if says_percent(table.header[column]) or not isinstance(kind, Quantity):

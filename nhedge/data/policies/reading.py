@@ -26,7 +26,7 @@ from nhedge.data.policies.columns import NO_VALUATION_DATE, Patterns, Policies, 
 from nhedge.data.policies.headings import Layout
 from nhedge.errors import InputError, Problem, listed
 from nhedge.files.columns import matching
-from nhedge.files.table import Table, is_total
+from nhedge.files.table import InputTable, is_total
 from nhedge.spec.policy_cells import Choice, Day
 from nhedge.spec.policy_fields import CELLS, DATE_FOR, FIELDS, FROM_ISSUE, Terms
 from nhedge.spec.portfolios import PolicyFile
@@ -46,7 +46,9 @@ def check_codes(codes: Mapping[str, Codes], setting: Setting) -> None:
             code_meanings(name, own, setting.years)
 
 
-def read_rows(table: Table, layout: Layout, portfolio: PolicyFile, setting: Setting) -> Policies:
+def read_rows(
+    table: InputTable, layout: Layout, portfolio: PolicyFile, setting: Setting
+) -> Policies:
     """A policy for each row, with the defaults in its empty cells."""
     faults = Faults(len(table.rows), partial(_locate, table, layout))
     if "original_term" in layout.found and "term" not in layout.found:
@@ -59,7 +61,7 @@ def read_rows(table: Table, layout: Layout, portfolio: PolicyFile, setting: Sett
 
 
 def _locate(
-    table: Table, layout: Layout, rows: Ints, field: str, complaint: Complaint
+    table: InputTable, layout: Layout, rows: Ints, field: str, complaint: Complaint
 ) -> Iterator[Problem]:
     """One problem for all these rows, placed at the first and at the column of its field."""
     found, row = layout.found, int(rows[0])
@@ -92,7 +94,11 @@ def _with_term_as_original(portfolio: PolicyFile) -> PolicyFile:
 
 
 def _read_cells(
-    table: Table, found: Mapping[str, int], portfolio: PolicyFile, setting: Setting, faults: Faults
+    table: InputTable,
+    found: Mapping[str, int],
+    portfolio: PolicyFile,
+    setting: Setting,
+    faults: Faults,
 ) -> dict[str, Floats]:
     """Each found field's values [row], with NaN for an empty cell. Bad cells go to `faults`."""
     table, coded = without_codes(table, found, portfolio.codes, setting.years)
@@ -126,7 +132,7 @@ def _read_dates(cells: CellReader, stated_order: str | None, setting: Setting) -
     return values
 
 
-def _days(name: str, table: Table, column: int, setting: Setting) -> DateColumn:
+def _days(name: str, table: InputTable, column: int, setting: Setting) -> DateColumn:
     if (today := setting.valuation_date) is None:
         raise InputError(NO_VALUATION_DATE)
     latest = date(today.year + _YEARS_AHEAD.get(name, 0), 12, 31)
@@ -178,7 +184,7 @@ def _fill_in_defaults(
         columns[name] = default
 
 
-def check_present(policies: Policies, table: Table, layout: Layout) -> None:
+def check_present(policies: Policies, table: InputTable, layout: Layout) -> None:
     """Give a fault to each policy that lacks something it cannot be valued without."""
     fault = policies.faults.add
     for name in ("product", "age", "amount", "weight"):

@@ -11,7 +11,7 @@ from nhedge.data.policies.headings import Layout
 from nhedge.data.policies.periods import ENDS, Period, ends_on_the_day, period_of
 from nhedge.errors import InputError, counted, quoted
 from nhedge.files.columns import translate
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 from nhedge.notices import Notice, Severity
 from nhedge.spec.policy_cells import JOINT, NOT_RECURRING, PAID_UP
 from nhedge.spec.policy_fields import FIELDS
@@ -35,7 +35,7 @@ def refuse_not_in_force(policies: Policies) -> None:
         policies.faults.add(rows, name, f"the policy has already ended. {_REMEDY}")
 
 
-def skip_not_in_force(policies: Policies, table: Table) -> tuple[Policies, Table]:
+def skip_not_in_force(policies: Policies, table: InputTable) -> tuple[Policies, InputTable]:
     """The policies in force, and their rows.
 
     The other cells of a row that is left out do not matter, but those that show it must be sound.
@@ -95,7 +95,7 @@ def _has_passed(policies: Policies, period: Period, name: str) -> Bools:
     return possible & (end <= 0) & ~ends_on_the_day(policies, name, end)
 
 
-def drop_absent_spouses(policies: Policies, table: Table) -> None:
+def drop_absent_spouses(policies: Policies, table: InputTable) -> None:
     """Value on one life the rows that give a spouse's share or sex but no spouse, and warn.
 
     Extracts keep a scheme's share on every row, married or not. But a row that pays on a first
@@ -123,7 +123,7 @@ def drop_absent_spouses(policies: Policies, table: Table) -> None:
         )
 
 
-def read_statuses(policies: Policies, table: Table, layout: Layout) -> list[int]:
+def read_statuses(policies: Policies, table: InputTable, layout: Layout) -> list[int]:
     """Let a status of paid up or single premium set premium_frequency. Gives the columns used."""
     used = []
     for column in layout.spare(table) if given(policies["premium"]) else ():
@@ -147,7 +147,7 @@ def read_statuses(policies: Policies, table: Table, layout: Layout) -> list[int]
     return used
 
 
-def _premium_statuses(table: Table, column: int) -> Floats:
+def _premium_statuses(table: InputTable, column: int) -> Floats:
     """SINGLE, PAID_UP or NaN. A status of "Single" alone may be a marital one."""
     about_premiums = plain(table.header[column]).startswith("premium")
     words = {w: n for w, n in NOT_RECURRING.items() if about_premiums or w not in ("single", "sp")}

@@ -16,7 +16,7 @@ from nhedge.files.headings import Headings, bare, described, named, only_column
 from nhedge.files.numbers import numeral
 from nhedge.files.readers import only_table, read_tables
 from nhedge.files.selection import decoded, select
-from nhedge.files.table import Table, plain
+from nhedge.files.table import InputTable, plain
 from nhedge.files.wording import LIVES_PER_UNIT, lives_per, words, year_within
 from nhedge.spec.own_basis import MortalityTableFile, RatesFile, ScaleFile
 from nhedge.spec.values import SEXES
@@ -113,7 +113,7 @@ def _head(cell: str) -> int | None:
     return dated[0] if number is None and (dated := year_within(cell)) else number
 
 
-def _one_header(table: Table) -> Table:
+def _one_header(table: InputTable) -> InputTable:
     """The table under the lower of two rows of headings, if it was found by the upper."""
     first = [table.cell(column, 0) for column in range(len(table.header))]
     is_words = (
@@ -129,13 +129,15 @@ def _one_header(table: Table) -> Table:
     return replace(below, header=header, over=(tuple(table.header), *table.over))
 
 
-def _sex_of(table: Table, column: int) -> str | None:
+def _sex_of(table: InputTable, column: int) -> str | None:
     """The sex in a column's heading, or in the nearest one above it."""
     upper = map(sex_named, table.standing_over(column))
     return sex_headed(table.header[column]) or next(filter(None, upper), None)
 
 
-def _find_layout(table: Table, headings: Headings, setting: RatesFile, sex: str | None) -> _Layout:
+def _find_layout(
+    table: InputTable, headings: Headings, setting: RatesFile, sex: str | None
+) -> _Layout:
     """Among columns that could each hold the rates, those for the population's sex are taken."""
     found = headings.candidates(table)
     says_survivors = isinstance(setting, MortalityTableFile) and setting.values == "lx"
@@ -165,12 +167,12 @@ def _find_layout(table: Table, headings: Headings, setting: RatesFile, sex: str 
     )
 
 
-def _for_sex(table: Table, columns: list[int], sex: str | None) -> list[int]:
+def _for_sex(table: InputTable, columns: list[int], sex: str | None) -> list[int]:
     own = [column for column in columns if sex and _sex_of(table, column) == sex]
     return own or columns
 
 
-def _beside(table: Table, field: str, columns: list[int], rates: int) -> int:
+def _beside(table: InputTable, field: str, columns: list[int], rates: int) -> int:
     """Where tables stand side by side, each has its own ages to the left of its rates."""
     left = [column for column in columns if column < rates] or columns
     repeats = len({plain(table.header[column]) for column in left}) == 1
@@ -178,7 +180,11 @@ def _beside(table: Table, field: str, columns: list[int], rates: int) -> int:
 
 
 def _unnamed_rates(
-    table: Table, found: dict[str, list[int]], labels: set[int], setting: RatesFile, sex: str | None
+    table: InputTable,
+    found: dict[str, list[int]],
+    labels: set[int],
+    setting: RatesFile,
+    sex: str | None,
 ) -> tuple[str, dict[str, list[int]]]:
     """With no column headed q: the one other column of figures, or else the survivors."""
     figures = [
@@ -208,14 +214,14 @@ def _unnamed_rates(
     )
 
 
-def _not_q(table: Table, column: int) -> InputError:
+def _not_q(table: InputTable, column: int) -> InputError:
     heading, remedy = table.header[column], "Give a column of q, or of survivors as lx."
     if bare(heading) == "lx":
         remedy = f"If it holds survivors, name it with columns: {{lx: {named(table, column)}}}."
     return InputError(f"{quoted(heading)} is not a probability of death. {remedy}", table.name)
 
 
-def _refuse_strays(table: Table, used: set[int]) -> None:
+def _refuse_strays(table: InputTable, used: set[int]) -> None:
     for column, heading in enumerate(table.header):
         if column not in used and matching(table.columns[column], numeral).any():
             if re.search(r"(?i)age|^x\W", heading):  # the age that the last column is for
@@ -228,7 +234,7 @@ def _refuse_strays(table: Table, used: set[int]) -> None:
             )
 
 
-def _refuse_repeats(table: Table, rates: dict[int, int]) -> None:
+def _refuse_repeats(table: InputTable, rates: dict[int, int]) -> None:
     """Refuse several grids that stand side by side."""
     first = min(rates)
     if len(starts := [column for column in rates if rates[column] == rates[first]]) > 1:
@@ -240,7 +246,7 @@ def _refuse_repeats(table: Table, rates: dict[int, int]) -> None:
         )
 
 
-def _without_footnotes(table: Table, layout: _Layout) -> Table:
+def _without_footnotes(table: InputTable, layout: _Layout) -> InputTable:
     """Leave out what follows the last age, if a blank row comes first or it holds no rates."""
     aged = np.flatnonzero(matching(table.columns[layout.age], lambda text: text[:1].isdigit()))
     if not len(aged) or (end := aged[-1] + 1) == len(table.rows):
@@ -252,8 +258,8 @@ def _without_footnotes(table: Table, layout: _Layout) -> Table:
 
 
 def _chosen_rows(
-    table: Table, layout: _Layout, setting: RatesFile, sex: str | None
-) -> tuple[Table, str | None]:
+    table: InputTable, layout: _Layout, setting: RatesFile, sex: str | None
+) -> tuple[InputTable, str | None]:
     """The rows that `where` and then the population's sex pick, and the sex that they are for."""
     table = select(table, setting.where, notes=[])
     columns = {"age": layout.age, **layout.keys}
@@ -272,7 +278,7 @@ def _chosen_rows(
     return table, sex_of_rows
 
 
-def _of_one_sex(table: Table, column: int, sex: str | None) -> tuple[Table, str | None]:
+def _of_one_sex(table: InputTable, column: int, sex: str | None) -> tuple[InputTable, str | None]:
     texts, codes = distinct(table.columns[column])
     sexes = [SEXES.get(plain(text)) or sex_named(text) for text in texts]
     if len(texts) == 1:
@@ -289,7 +295,7 @@ def _of_one_sex(table: Table, column: int, sex: str | None) -> tuple[Table, str 
     raise InputError(f"{heading} holds {listed(map(quoted, texts))}. {remedy}", table.name)
 
 
-def _refuse_several_tables(table: Table, layout: _Layout) -> None:
+def _refuse_several_tables(table: InputTable, layout: _Layout) -> None:
     """Rows that repeat an age: one table under another, or tables told apart by another column."""
     keys = [layout.age, *layout.keys.values()]
     places = np.column_stack([distinct(table.columns[column])[1] for column in keys])
@@ -312,7 +318,7 @@ def _refuse_several_tables(table: Table, layout: _Layout) -> None:
             )
 
 
-def _labels_in(table: Table, column: int, what: str) -> Floats:
+def _labels_in(table: InputTable, column: int, what: str) -> Floats:
     """A column of ages, durations or years."""
     values = translate(table.columns[column], label)
     bad = np.isnan(values)
@@ -324,7 +330,7 @@ def _labels_in(table: Table, column: int, what: str) -> Floats:
     return values
 
 
-def _second_field(table: Table, layout: _Layout) -> str | None:
+def _second_field(table: InputTable, layout: _Layout) -> str | None:
     """In a table with a row for each cell, the field that tells one age's rows apart."""
     varying = [
         f for f, c in layout.keys.items() if f != "sex" and len(table.columns[c].unique()) > 1
@@ -335,7 +341,7 @@ def _second_field(table: Table, layout: _Layout) -> str | None:
 
 
 def _second_axis(
-    table: Table, layout: _Layout, field: str | None
+    table: InputTable, layout: _Layout, field: str | None
 ) -> tuple[Axis, dict[int, Floats]]:
     """What the rates vary by besides age; and, for each column of them, its value in each row."""
     count = len(table.rows)
@@ -348,7 +354,7 @@ def _second_axis(
     return axis, dict.fromkeys(layout.rates, _labels_in(table, layout.keys[field], f"a {axis}"))
 
 
-def _kind_of_years(table: Table, layout: _Layout, field: str | None) -> str | None:
+def _kind_of_years(table: InputTable, layout: _Layout, field: str | None) -> str | None:
     if field == "birth_year":
         return field
     headings = (
@@ -358,7 +364,7 @@ def _kind_of_years(table: Table, layout: _Layout, field: str | None) -> str | No
 
 
 def _cells(
-    table: Table, layout: _Layout, positions: dict[int, Floats], setting: RatesFile
+    table: InputTable, layout: _Layout, positions: dict[int, Floats], setting: RatesFile
 ) -> list[tuple[int, int, float]]:
     """Each figure that is given, with its age and its position on the second axis."""
     ages, cells = _labels_in(table, layout.age, "an age"), []
@@ -375,7 +381,7 @@ def _cells(
     return cells
 
 
-def _per(table: Table, column: int, largest: float) -> int:
+def _per(table: InputTable, column: int, largest: float) -> int:
     """The heading's unit; or else the title's, if the figures are too large to be without one."""
     per = lives_per(table.header[column])
     is_stated = any(word in table.title.lower() for word in ("per ", "percent", "(%)", "in %", "‰"))
