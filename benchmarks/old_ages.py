@@ -11,9 +11,9 @@ import numpy as np
 from timing import row, table
 
 from nhedge.data.mortality.population import load_population
+from nhedge.fit.generator import fit_generator
 from nhedge.fit.history import make_history
-from nhedge.pipeline.generators import fit_generator
-from nhedge.simulate.fitted_paths import scenarios_of
+from nhedge.simulate.scenarios import scenarios_of
 from nhedge.spec.generators import Generator
 from nhedge.spec.populations import Population
 

@@ -18,8 +18,9 @@ from timing import row, table
 
 import nhedge
 from nhedge.data.mortality.dataset import Mortality
+from nhedge.fit.generator import fit_generator
 from nhedge.fit.history import make_history
-from nhedge.pipeline.generators import Generators, fit_generator
+from nhedge.pipeline.generators import Generators
 from nhedge.pipeline.inputs import read_inputs
 from nhedge.simulate.scenarios import BlockRates
 from nhedge.spec import load_spec

@@ -13,7 +13,7 @@ from nhedge.pipeline.generators import Generators
 from nhedge.pipeline.inputs import read_inputs
 from nhedge.simulate.scenarios import BlockRates
 from nhedge.spec import load_spec
-from nhedge.value.analytic.central import best_estimate
+from nhedge.value.analytic.central import Projection
 
 ROOT = Path(__file__).parents[1]
 CONFIGS = ROOT / "configs"
@@ -83,7 +83,7 @@ def best_estimates(folder, *lines, **changes):
         for i, line in enumerate(lines)
     }
     inputs, scenarios = prepare(folder, portfolios=portfolios, **changes)
-    return [best_estimate(scenarios["g"], book) for book in inputs.books.values()]
+    return [Projection(scenarios["g"]).best_estimate(book) for book in inputs.books.values()]
 
 
 def sult_q(ages):

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING
 
+from nhedge.formatting import printable
 from nhedge.notices import Notice, Severity, most_pressing
 from nhedge.report.figures.request import FigureRequest
-from nhedge.report.formatting import printable
 from nhedge.report.tables.table import Table
 
 if TYPE_CHECKING:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Run(stored.Run):
+class Run(stored.FinishedRun):
     """A finished run, from `nhedge.run` or `nhedge.load`.
 
     It prints as its answer, and shows in a notebook as its answer and main tables.
@@ -109,7 +109,7 @@ class Run(stored.Run):
         return self._summary().as_html(shown_tables(self.results, Place.TERMINAL))
 
 
-def _public(finished: stored.Run) -> Run:
+def _public(finished: stored.FinishedRun) -> Run:
     return Run(**{field.name: getattr(finished, field.name) for field in fields(finished)})
 
 

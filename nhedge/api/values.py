@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 from nhedge.api import arguments
 from nhedge.api.arguments import Overrides, PathLike, SpecLike, chosen
 from nhedge.api.notebook import Summary
+from nhedge.formatting import figure, generator_name
 from nhedge.notices import Notice
 from nhedge.pipeline.commands.value import CentralValuation, value
 from nhedge.pipeline.listener import Listener
-from nhedge.report.formatting import figure, generator_name
 from nhedge.report.tables.fits import life_expectancy_table
 from nhedge.report.tables.inputs import value_tables
 

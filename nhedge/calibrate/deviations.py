@@ -1,12 +1,12 @@
 """Values less their means, taken a chunk of paths at a time so that a long run is never copied."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from nhedge.arrays import Floats
-from nhedge.calibrate.tails import tail_of_chunks
 
 NEGLIGIBLE = 1e-11  # a deviation this small beside the values themselves is rounding error
 CHUNK = 100_000  # paths
@@ -75,3 +75,39 @@ class Deviations:
             counts += sides.sum(axis=1)
         size = self.paths * (1 - level)
         return (sums[:, 0] + (size - counts[0]) * sums[:, 1] / counts[1]) / size
+
+
+def rank(count: int, level: float) -> int:
+    """The smallest k with k / count >= level."""
+    return math.ceil(round(count * level, 6))  # 100 * 0.55 is a little over 55 in binary
+
+
+def tail(values: Floats, level: float) -> tuple[float, float]:
+    """Value-at-Risk and expected shortfall.
+
+    VaR is the smallest value whose empirical distribution function reaches the level. Expected
+    shortfall is the mean of VaR over all higher levels.
+    """
+    return tail_of_chunks([values], len(values), level)
+
+
+def tail_of_chunks(chunks: Iterable[Floats], count: int, level: float) -> tuple[float, float]:
+    """As `tail`, for `count` values of which only the worst are ever held together."""
+    wanted = count - rank(count, level) + 1
+    held: list[Floats] = []
+    floor = None
+    for chunk in chunks:
+        if sum(map(len, held)) >= 1.5 * wanted:
+            held = [_largest(held, wanted)]
+            floor = held[0][0]
+        held.append(chunk if floor is None else chunk[chunk > floor])
+    worst = _largest(held, wanted)
+    value_at_risk = float(worst[0])
+    return value_at_risk, value_at_risk + float((worst - worst[0]).sum()) / (count * (1 - level))
+
+
+def _largest(parts: list[Floats], count: int) -> Floats:
+    """With the least of them first."""
+    values = np.concatenate(parts)
+    values.partition(len(values) - count)
+    return values[-count:]

@@ -12,7 +12,6 @@ from nhedge.calibrate.deviations import NEGLIGIBLE, Deviations
 from nhedge.calibrate.least_cost import least_cost
 from nhedge.calibrate.limits import Limits
 from nhedge.calibrate.sample import Sample
-from nhedge.calibrate.ties import cheapest_alike
 from nhedge.errors import InputError, listed
 from nhedge.notices import Notice
 from nhedge.spec.hedging import Hedge
@@ -115,7 +114,7 @@ def calibrate(hedge: Hedge, samples: Sequence[Sample]) -> Floats:
     if limits.costs.any() and not hedge.leaves_no_choice:
         if method.on_risk and len(ratios) > 1:
             covariances = [sample.deviations().covariance for sample in samples]
-            ratios = cheapest_alike(covariances, limits, ratios)
+            ratios = optimise.cheapest_alike(covariances, limits, ratios)
         ratios = limits.onto_near_bounds(ratios)
     return ratios + 0.0  # never minus zero
 

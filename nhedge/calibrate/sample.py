@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import repeat
 
+import numpy as np
+
 from nhedge.arrays import Floats, Ints
 from nhedge.calibrate.deviations import Deviations
 from nhedge.calibrate.limits import Limits
@@ -51,3 +53,11 @@ class Sample:
 def holdings_of(liabilities: Iterable[str], ratios: Mapping[str, float]) -> dict[str, float]:
     """Each liability at 1, plus each instrument at its ratio."""
     return {**ratios, **{name: 1 + ratios.get(name, 0.0) for name in liabilities}}
+
+
+def liability_alone(valuation: Valuation, hedge: Hedge) -> Sample:
+    """A sample of the hedge's liability, with no instruments."""
+    none = np.zeros(0)
+    return Sample(
+        valuation, hedge.model_copy(update={"instrument": ()}), Limits(none, none, (), none)
+    )

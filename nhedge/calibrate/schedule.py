@@ -7,10 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from nhedge.arrays import Floats
-from nhedge.parallel import Workers
+from nhedge.calibrate.sample import Sample
+from nhedge.calibrate.terms import stated_limits
+from nhedge.simulate.sources import SAMPLING
 from nhedge.spec.hedging import Hedge
 from nhedge.value.instruments.instrument import Instrument
-from nhedge.value.periods import by_period, changes_by_period, period_ends, sampling_by_period
+from nhedge.value.periods import by_period, period_ends, sampling_by_period
 from nhedge.value.valuation import Valuation
 
 LITTLE_LEFT = 0.001  # of an instrument's sensitivity to mortality
@@ -29,8 +31,7 @@ class Schedule:
     """When a hedge's ratios change."""
 
     hedge: Hedge
-    instruments: Mapping[str, Instrument]
-    ends: list[int]  # of the periods, in years from today
+    ends: tuple[int, ...]  # of the periods, in years from today
     parts: dict[str, Part]  # by a name of their own; those of the first period come first
 
     @property
@@ -53,29 +54,30 @@ class Schedule:
         parts = self.parts.values()
         return [by_instrument[part.instrument][part.periods].sum(axis=0) for part in parts]
 
-    def valuation(self, final: Valuation, workers: Workers) -> Valuation:
-        """Of the liability and the parts, on the same paths as `final`."""
-        liabilities = self.hedge.liability
+    def sample(self, final: Valuation, changes: Mapping[str, Floats]) -> Sample:
+        """The liability and the parts, on the same paths as `final`.
+
+        `changes` are those in each instrument's value, by [period, path].
+        """
+        liabilities, mix = self.hedge.liability, self.mix
 
         def rows(figure: str, by_instrument: Mapping[str, Floats]) -> Floats:
-            held = (final.of(name, figure) for name in liabilities)
-            return np.array([*held, *self._by_part(by_instrument)])
+            own = (final.of(name, figure) for name in liabilities)
+            return np.array([*own, *self._by_part(by_instrument)])
 
-        changes = changes_by_period(final, self.instruments, self.ends, workers=workers)
         figures = {"value": rows("value", changes)}
-        if "sampling" in final.figures:
-            noise = {name: sampling_by_period(final, name, self.ends) for name in self.instruments}
-            figures["sampling"] = rows("sampling", noise)
-            figures["value"][len(liabilities) :] += figures["sampling"][len(liabilities) :]
-        if {"level", "improvement", "interest"} & set(
-            final.figures
-        ):  # not known by period, so no split is given
-            figures.pop("sampling", None)
-        return Valuation(final.scenarios, (*liabilities, *self.parts), figures)
+        if SAMPLING in final.sources:
+            noise = {name: sampling_by_period(final, name, self.ends) for name in changes}
+            sampling = rows("sampling", noise)
+            figures["value"][len(liabilities) :] += sampling[len(liabilities) :]
+            if final.sources == [SAMPLING]:  # no other source's part is known by period
+                figures["sampling"] = sampling
+        by_part = Valuation(final.scenarios, (*liabilities, *self.parts), figures)
+        return Sample(by_part, mix, stated_limits(mix))
 
     def sampling_covariance(self, final: Valuation) -> Floats:
         """Between the liabilities and the parts. Two rows share the years that both are held in."""
-        own = {n: by_period(final.sampling[n].by_year, self.ends) for n in self.instruments}
+        own = {n: by_period(final.sampling[n].by_year, self.ends) for n in self.hedge.instrument}
         names = [*self.hedge.liability, *(part.instrument for part in self.parts.values())]
         by_year = [final.sampling[name].by_year for name in self.hedge.liability]
         by_year += self._by_part(own)
@@ -86,10 +88,10 @@ class Schedule:
 
     def in_period(self, by_part: Mapping[str, float], period: int = 0) -> dict[str, float]:
         """From a figure for each part to one for each instrument; 0 if that has run off."""
-        held = {
+        current = {
             p.instrument: by_part[name] for name, p in self.parts.items() if period in p.periods
         }
-        return dict.fromkeys(self.hedge.instrument, 0.0) | held
+        return dict.fromkeys(self.hedge.instrument, 0.0) | current
 
 
 def make_schedule(
@@ -102,8 +104,7 @@ def make_schedule(
     left. A ratio for later years would be fitted to nothing, and could be in the thousands."""
     assert hedge.rebalance
     own = {name: instruments[name] for name in hedge.instrument}
-    last = max(instrument.last_year for instrument in own.values())
-    ends = period_ends(hedge.rebalance, min(last, horizon or last))
+    ends = period_ends(hedge.rebalance, own.values(), horizon)
     starts, parts = np.array([0, *ends[:-1]]), []
 
     def periods_begun(years: int) -> int:
@@ -121,7 +122,7 @@ def make_schedule(
         f"{part.instrument} in years {starts[part.periods[0]]}-{ends[part.periods[-1]]}": part
         for part in sorted(parts, key=lambda part: part.periods.start)
     }
-    return Schedule(hedge, own, ends, named)
+    return Schedule(hedge, ends, named)
 
 
 def _years_at_risk(sensitivities: Floats) -> int:

@@ -1,17 +1,35 @@
 """What a hedge's instruments cost, and the limits that their deals and the spec put on them."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nhedge.arrays import Floats
 from nhedge.calibrate.limits import Limits
 from nhedge.errors import InputError, listed
-from nhedge.simulate.scenarios import Scenarios
 from nhedge.spec.hedging import Hedge
-from nhedge.value.analytic.central import fee_base
-from nhedge.value.instruments.instrument import Instrument
+from nhedge.value.analytic.central import Projection
+from nhedge.value.instruments.instrument import Deal, Instrument
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The prices of a hedge's instruments, and the ratios at which it may hold them."""
+
+    deals: dict[str, Deal]  # of the instruments that have a price
+    fee_bases: dict[str, float]  # of the same
+    limits: Limits  # with each instrument's cost
+    without_budget: Limits
+
+
+def terms_of(hedge: Hedge, instruments: Mapping[str, Instrument], projection: Projection) -> Terms:
+    """`projection` is that of the generator that the hedge is first calibrated on."""
+    deals = {name: deal for name in hedge.instrument if (deal := instruments[name].deal)}
+    bases = {name: projection.benefits(instruments[name]) for name in deals}
+    costs = [deals[name].cost(bases[name]) if name in deals else 0.0 for name in hedge.instrument]
+    limits = replace(limits_of(hedge, instruments), costs=np.array(costs))
+    return Terms(deals, bases, _within_budget(limits, hedge.budget), limits)
 
 
 def stated_limits(hedge: Hedge) -> Limits:
@@ -79,29 +97,20 @@ def _cessions(hedge: Hedge, instruments: Mapping[str, Instrument]) -> Iterator[t
 
     Every treaty cedes most of that policy. The portfolio itself cedes when its ratio is negative.
     """
-    held = [instruments[name].policies for name in hedge.instrument]
-    for portfolio in dict.fromkeys(own.portfolio for own in held if own and own.is_ceded):
-        on_it = [own if own and own.portfolio == portfolio else None for own in held]
-        shares = [-own.share.min() if own and not own.other_lives else 0.0 for own in on_it]
+    on_policies = [instruments[name] for name in hedge.instrument]
+    treaties = (own.policies for own in on_policies if own.is_treaty)
+    for portfolio in dict.fromkeys(legs.portfolio for legs in treaties if legs):
+        shares = [
+            -own.policies.share.min()
+            if own.policies and own.policies.portfolio == portfolio and not own.other_lives
+            else 0.0
+            for own in on_policies
+        ]
         if np.count_nonzero(shares) > 1:
             yield portfolio, np.array(shares)
 
 
-def priced_limits(
-    hedge: Hedge, instruments: Mapping[str, Instrument], scenarios: Scenarios
-) -> tuple[Limits, dict[str, float]]:
-    """Its limits with each instrument's cost, but without its budget; and each deal's fee base.
-
-    `scenarios` are those that the hedge is first calibrated on.
-    """
-    deals = {name: deal for name in hedge.instrument if (deal := instruments[name].deal)}
-    bases = {name: fee_base(scenarios, instruments[name]) for name in deals}
-    costs = {name: deal.cost(bases[name]) for name, deal in deals.items()}
-    in_order = np.array([costs.get(name, 0.0) for name in hedge.instrument])
-    return replace(limits_of(hedge, instruments), costs=in_order), bases
-
-
-def within_budget(limits: Limits, budget: float | None) -> Limits:
+def _within_budget(limits: Limits, budget: float | None) -> Limits:
     """A budget that even the cheapest ratios would pass is an error."""
     if budget is None:
         return limits

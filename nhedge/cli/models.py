@@ -56,7 +56,7 @@ def simulate(
 ) -> None:
     """Fit the generators and cache their scenarios for later runs."""
     from nhedge.pipeline.commands.simulate import simulate as simulate_spec
-    from nhedge.pipeline.generator_notices import generator_notices
+    from nhedge.pipeline.doubts import generator_notices
     from nhedge.report.tables.provenance import describe_data
     from nhedge.report.tables.table import Table
 

@@ -35,7 +35,7 @@ def init(
 def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
     """Validate a spec and its files, and show what was understood, without simulating."""
     from nhedge.pipeline.commands.check import check as check_spec
-    from nhedge.pipeline.inputs.provenance import provenance_of
+    from nhedge.pipeline.provenance import provenance
     from nhedge.report.tables import assumptions
     from nhedge.report.tables.inputs import (
         book_totals,
@@ -66,7 +66,7 @@ def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
     tables += [instrument_table(instruments), study_table(inputs.experience)]
     summary = {
         "name": inputs.spec.name,
-        "provenance": asdict(provenance_of(inputs)),
+        "provenance": asdict(provenance(inputs, {})),
         "populations": [
             {"name": name, "rates": assumptions.population_figures(data), "notes": data.notes}
             for name, data in populations.items()
@@ -81,7 +81,7 @@ def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
         **notices_as_json(inputs.notices),
     }
     terminal.show(
-        heading(inputs.spec.name, provenance_of(inputs)),
+        heading(inputs.spec.name, provenance(inputs, {})),
         tables,
         lambda: json.dumps(summary, indent=2),
     )

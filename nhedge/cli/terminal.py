@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, TextIO
 
 import typer
 
+from nhedge.formatting import printable
 from nhedge.notices import Notice, Severity
 from nhedge.pipeline.listener import Listener
-from nhedge.report.formatting import printable
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -1,32 +1,25 @@
 """A regime's standard formula for life risk, beside the simulated losses at its level."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from nhedge.calibrate.sample import Sample, holdings_of
-from nhedge.evaluate.limits import distinct_outcomes, too_few_for
+from nhedge.calibrate.sample import Sample
+from nhedge.evaluate.choice import Hedged
 from nhedge.evaluate.position import TOTAL, implied_correlation, position_of
 from nhedge.evaluate.results import Capital
+from nhedge.evaluate.simulation_limits import distinct_outcomes, too_few_for
 from nhedge.evaluate.uncertainty import CalibratedRatios, standard_errors
 from nhedge.spec.regimes import Regime
 from nhedge.value.analytic.standard_formula import charges
-
-NOTHING_HELD = CalibratedRatios({}, np.zeros((1, 0)), 0)
-
-
-@dataclass(frozen=True)
-class Held:
-    """A sample, and the ratios at which its instruments are held."""
-
-    sample: Sample
-    ratios: CalibratedRatios
+from nhedge.value.valuation import Valuation
 
 
-def _formula(regime: Regime, held: Held) -> tuple[dict[str, float], dict[str, float]]:
+def _formula(
+    regime: Regime, sample: Sample, ratios: CalibratedRatios
+) -> tuple[dict[str, float], dict[str, float]]:
     """The charges, and their errors: from the mean survival, and from the ratios."""
-    ratios, losses = held.ratios, held.sample.valuation.stress_losses
-    holdings = holdings_of(held.sample.hedge.liability, ratios.ratios)
+    losses, holdings = sample.valuation.stress_losses, sample.holdings(ratios.ratios.values())
     totals = {name: losses[name].totals for name in holdings}
     on_subsamples = {
         name: {stress: total + losses[name].errors[stress] for stress, total in own.items()}
@@ -42,10 +35,11 @@ def _formula(regime: Regime, held: Held) -> tuple[dict[str, float], dict[str, fl
     return found, errors
 
 
-def _at_risk(held: Held, level: float, highest_level: float) -> tuple[float, float, float | None]:
+def _at_risk(
+    sample: Sample, ratios: CalibratedRatios, level: float, highest_level: float
+) -> tuple[float, float, float | None]:
     """The mean-adjusted VaR, its error and the correlation that it implies."""
-    ratios = held.ratios
-    books = held.sample.rows()[: 1 + len(ratios.ratios)]
+    books = sample.rows()
     position = position_of(books, list(ratios.ratios.values()))
     at_risk = position.tail(TOTAL, level)[0]
     errors = standard_errors(books, [level], highest_level, ratios if ratios.ratios else None)
@@ -54,28 +48,31 @@ def _at_risk(held: Held, level: float, highest_level: float) -> tuple[float, flo
 
 
 def capital_of(
-    regime: Regime, today: Held, throughout: Held, one_year: Sample | None, highest_level: float
+    regime: Regime,
+    position: Hedged,
+    one_year: Valuation | None,
+    highest_level: float,
+    unhedged: Capital | None = None,
 ) -> Capital:
-    """The formula's charges on what is held `today`, and the simulated losses beside them.
+    """The formula's charges at today's ratios, and the simulated losses beside them.
 
-    `throughout` differs from `today` only if the hedge is rebalanced. `one_year` has the values as
-    seen in a year, if the generator can give them.
+    `one_year` has the values as seen in a year, if the generator can give them.
     """
-    each, errors = _formula(regime, today)
-    simulated, simulated_error, _ = _at_risk(throughout, regime.level, highest_level)
+    sample, ratios, level = position.sample, position.ratios, regime.level
+    each, errors = _formula(regime, sample, ratios)
+    simulated, simulated_error, _ = _at_risk(*position.over_time, level, highest_level)
     loss = error = correlation = outcomes = None
     if one_year:
-        outcomes = distinct_outcomes(one_year)
-        loss, error, correlation = _at_risk(
-            Held(one_year, today.ratios), regime.level, highest_level
-        )
+        in_a_year = replace(sample, valuation=one_year)
+        outcomes = distinct_outcomes(in_a_year)
+        loss, error, correlation = _at_risk(in_a_year, ratios, level, highest_level)
     risk_margin = by_year = None
-    if future := today.sample.valuation.future_capital:
-        holdings = holdings_of(today.sample.hedge.liability, today.ratios.ratios)
+    if future := sample.valuation.future_capital:
+        holdings = sample.holdings(ratios.ratios.values())
         risk_margin = future.risk_margin(holdings)
         by_year = np.trim_zeros(future.by_year(holdings), "b").tolist()
     return Capital(
-        **each,  # type: ignore[arg-type]
+        **each,
         simulated=simulated,
         simulated_standard_error=simulated_error,
         standard_errors=errors,
@@ -85,12 +82,13 @@ def capital_of(
         risk_margin=risk_margin,
         by_year=by_year,
         one_year_outcomes=outcomes if too_few_for(regime.level, outcomes) else None,
+        unhedged=unhedged,
     )
 
 
 def unhedged_capital(
-    regime: Regime, sample: Sample, one_year: Sample | None, highest_level: float
+    regime: Regime, sample: Sample, one_year: Valuation | None, highest_level: float
 ) -> Capital:
-    """Of the sample's liability alone."""
-    alone = Held(sample, NOTHING_HELD)
-    return capital_of(regime, alone, alone, one_year, highest_level)
+    """Of a sample that has no instruments."""
+    alone = Hedged(sample, CalibratedRatios({}, np.zeros((1, 0)), 0))
+    return capital_of(regime, alone, one_year, highest_level)

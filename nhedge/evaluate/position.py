@@ -1,6 +1,6 @@
-"""A hedged position on one generator's paths."""
+"""A hedged position on one generator's paths, and the type of outcome on each."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,8 @@ from nhedge.calibrate.deviations import Deviations
 
 # The rows of a position. Its instrument is calibrated: the sum of each one times its ratio.
 LIABILITY, INSTRUMENT, TOTAL = range(3)
+CAUSES = ("too_much_insurance", "not_enough_insurance", "no_hedging_effect")
+OUTCOMES = (*(f"{cause}_{side}" for cause in CAUSES for side in ("above", "below")), "perfect")
 DRAWN_PATHS = 50_000  # more would change no figure visibly
 
 
@@ -53,3 +55,31 @@ class Position:
     def mean(self) -> float:
         """Of the whole position."""
         return self.liability_mean + self.instrument_mean
+
+
+def classify(liability: Floats, instrument: Floats, position: Floats) -> np.ndarray:
+    """Each path's place in OUTCOMES. `position` is the sum of the other two.
+
+    Deviations of the same sign have no hedging effect. Otherwise the larger one wins: too much
+    insurance if it is the instrument's. "Above" means a total liability above the expected.
+    """
+    smaller = (np.abs(instrument) <= np.abs(liability)).view(np.int8)
+    cause = np.maximum(smaller, 2 * (liability * instrument > 0).view(np.int8))
+    perfect = OUTCOMES.index("perfect") * (position == 0).view(np.int8)
+    return np.maximum(2 * cause + (position < 0).view(np.int8), perfect)
+
+
+def shares(kinds: np.ndarray) -> dict[str, float]:
+    """The share of the paths that have each of OUTCOMES."""
+    return {
+        name: int(np.count_nonzero(kinds == code)) / max(len(kinds), 1)
+        for code, name in enumerate(OUTCOMES)
+    }
+
+
+def by_cause(shares: Mapping[str, float], side: str = "") -> dict[str, float]:
+    """Each cause's share, on one side of expected or on both."""
+    return {
+        cause: sum(share for name, share in shares.items() if name.startswith(f"{cause}_{side}"))
+        for cause in CAUSES
+    }

@@ -51,8 +51,7 @@ class RiskSplit:
     @property
     def trend_share(self) -> float:
         """What the other sources leave."""
-        others = self.sampling_share + self.level_share + self.interest_share
-        return 1 - others - self.improvement_share
+        return 1 - sum(share for name, share in vars(self).items() if name.endswith("_share"))
 
 
 @dataclass(frozen=True)
@@ -357,3 +356,11 @@ def by_name(hedges: Iterable[HedgeResult]) -> dict[str, list[HedgeResult]]:
 def worst_of(rows: Iterable[HedgeResult]) -> HedgeResult:
     """The result that removes the least share of the variance."""
     return min(rows, key=lambda row: row.variance_reduction or 0)
+
+
+def unhedged(hedge: HedgeResult, results: Results) -> PortfolioResult:
+    """The result of the hedge's liability alone."""
+    if hedge.unhedged:
+        return hedge.unhedged
+    key = hedge.liability, hedge.generator
+    return next(each for each in results.portfolios if (each.name, each.generator) == key)

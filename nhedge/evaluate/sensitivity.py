@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from nhedge.arrays import Floats
 from nhedge.evaluate.results import Band, Sensitivity
 from nhedge.value.valuation import Valuation
 
@@ -12,40 +11,23 @@ WIDTH = 10  # years
 FALL = 0.01  # in the force of mortality
 
 
-def in_bands(derivatives: Mapping[str, Floats]) -> dict[str, Sensitivity]:
-    """Each instrument's change in value if mortality falls by FALL in a band of ages or of years.
+def net_sensitivity(valuation: Valuation, holdings: Mapping[str, float]) -> Sensitivity | None:
+    """A position's change in value if mortality falls by FALL in each band of ages, or of years.
 
-    `derivatives` are in the log of the force, by [population, age, year]. All get the same bands.
+    Every position in one valuation gets the same bands. None under a scenario file.
     """
 
-    def banded(axes: tuple[int, int]) -> dict[str, list[Band]]:
-        sums = {}
-        for name, cells in derivatives.items():
+    def banded(axes: tuple[int, int]) -> list[Band]:
+        changes = {}
+        for name, cells in valuation.sensitivities.items():  # [population, age, year]
             own = cells.sum(axis=axes)
-            sums[name] = -FALL * np.bincount(np.arange(len(own)) // WIDTH, own, 2 * WIDTH) + 0.0
-        used = np.flatnonzero(np.any(list(sums.values()), axis=0)).tolist() or [0]
+            changes[name] = -FALL * np.bincount(np.arange(len(own)) // WIDTH, own, 2 * WIDTH)
+        used = np.flatnonzero(np.any(list(changes.values()), axis=0)).tolist() or [0]
+        net = np.dot(list(holdings.values()), [changes[name] for name in holdings]) + 0.0
         bands = range(used[0], used[-1] + 1)
-        return {
-            name: [Band(WIDTH * i, WIDTH * (i + 1), float(own[i])) for i in bands]
-            for name, own in sums.items()
-        }
+        return [Band(WIDTH * i, WIDTH * (i + 1), float(net[i])) for i in bands]
 
-    by_age, by_period = banded((0, 2)), banded((0, 1))
-    return {name: Sensitivity(by_age[name], by_period[name]) for name in derivatives}
-
-
-def net(books: Mapping[str, Sensitivity], holdings: Mapping[str, float]) -> Sensitivity:
-    """Of a position that holds these multiples of the instruments."""
-
-    def summed(axis: str) -> list[Band]:
-        rows = zip(*(getattr(books[name], axis) for name in holdings), strict=True)
-        multiples = list(holdings.values())
-        return [
-            Band(row[0].start, row[0].end, float(np.dot(multiples, [b.change for b in row])))
-            for row in rows
-        ]
-
-    return Sensitivity(summed("by_age"), summed("by_period"))
+    return Sensitivity(banded((0, 2)), banded((0, 1))) if valuation.sensitivities else None
 
 
 def net_lapse_sensitivity(valuation: Valuation, holdings: Mapping[str, float]) -> float | None:

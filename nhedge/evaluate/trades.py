@@ -1,39 +1,27 @@
 """What a hedge's priced instruments can do: each alone, and the best mix for each cost."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from nhedge.arrays import Floats
 from nhedge.calibrate.limits import Limits
-from nhedge.calibrate.optimise import least_variance
+from nhedge.calibrate.optimise import cheapest_alike, least_variance
 from nhedge.calibrate.sample import Sample, holdings_of
-from nhedge.calibrate.ties import cheapest_alike
-from nhedge.evaluate.results import FrontierPoint, HedgeResult, Trade
-from nhedge.value.instruments.instrument import Deal
+from nhedge.calibrate.terms import Terms
+from nhedge.evaluate.results import FrontierPoint, Trade
 
 FRONTIER_POINTS = 21
 CANCELLED = 1e-12  # a share of the liability's variance that is only rounding error
 
 
-def with_trades(
-    result: HedgeResult,
-    sample: Sample,
-    deals: Mapping[str, Deal],
-    fee_bases: Mapping[str, float],
-    limits: Limits,
-) -> HedgeResult:
-    """Add each trade's own figures, the frontier and break-even prices. `limits` have no budget."""
-    hedge, future = sample.hedge, sample.valuation.future_capital
-    covariance, trades, break_even = sample.deviations().covariance, {}, {}
-    for name, deal in deals.items():
-        number, risk_margin = hedge.instrument.index(name), None
-        if future:
-            risk_margin = future.risk_margin(holdings_of(hedge.liability, {name: 1.0}))
-            released = future.risk_margin(holdings_of(hedge.liability, {})) - risk_margin
-            if fee_bases[name]:
-                break_even[name] = deal.sign * released / fee_bases[name] + 0.0
+def trades_alone(sample: Sample, terms: Terms) -> dict[str, Trade]:
+    """The liability with each priced instrument on its own, at a ratio of 1."""
+    hedge, future, limits = sample.hedge, sample.valuation.future_capital, terms.without_budget
+    covariance, trades = sample.deviations().covariance if terms.deals else np.zeros(0), {}
+    for name, deal in terms.deals.items():
+        number = hedge.instrument.index(name)
+        alone = holdings_of(hedge.liability, {name: 1.0})
         highest = float(limits.high[number])
         trades[name] = Trade(
             type=deal.type,
@@ -41,28 +29,47 @@ def with_trades(
             subject=deal.subject,
             price_name=deal.price_name,
             price=deal.price,
-            fee_base=fee_bases[name],
+            fee_base=terms.fee_bases[name],
             cost=float(limits.costs[number]),
             highest_ratio=highest if np.isfinite(highest) else None,
             standard_deviation=_deviation(covariance, np.eye(len(hedge.instrument))[number]),
-            risk_margin=risk_margin,
+            risk_margin=future.risk_margin(alone) if future else None,
         )
-    points = [
+    return trades
+
+
+def break_even_prices(sample: Sample, terms: Terms) -> dict[str, float] | None:
+    """At which each trade, alone and in full, costs just the risk margin that it releases."""
+    future, liabilities = sample.valuation.future_capital, sample.hedge.liability
+    if not (future and terms.deals):
+        return None
+    before, prices = future.risk_margin(holdings_of(liabilities, {})), {}
+    for name, deal in terms.deals.items():
+        if fee_base := terms.fee_bases[name]:
+            released = before - future.risk_margin(holdings_of(liabilities, {name: 1.0}))
+            prices[name] = deal.sign * released / fee_base + 0.0
+    return prices
+
+
+def largest_multiple(ratios: Floats, terms: Terms) -> float | None:
+    """Of these ratios, that the trades allow. None if there is no trade, or no limit."""
+    multiple = float(terms.without_budget.largest_multiple(ratios)) if terms.deals else np.inf
+    return multiple if np.isfinite(multiple) else None
+
+
+def frontier_points(sample: Sample, terms: Terms) -> list[FrontierPoint] | None:
+    """The least risk for each cost, whatever the budget. None if there is no trade."""
+    if not terms.deals:
+        return None
+    covariance, limits = sample.deviations().covariance, terms.without_budget
+    return [
         FrontierPoint(
             cost=limits.cost(ratios),
-            ratios=dict(zip(hedge.instrument, (ratios + 0.0).tolist(), strict=True)),
+            ratios=dict(zip(sample.hedge.instrument, (ratios + 0.0).tolist(), strict=True)),
             standard_deviation=_deviation(covariance, ratios),
         )
         for ratios in frontier(covariance, limits)
     ]
-    multiple = float(limits.largest_multiple(np.array(list(result.ratios.values()))))
-    return replace(
-        result,
-        trades=trades,
-        largest_multiple=multiple if np.isfinite(multiple) else None,
-        frontier=points,
-        break_even_prices=break_even if future else None,
-    )
 
 
 def _deviation(covariance: Floats, ratios: Floats) -> float:

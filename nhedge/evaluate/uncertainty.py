@@ -13,10 +13,9 @@ from itertools import repeat
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
-from nhedge.calibrate.deviations import NEGLIGIBLE
+from nhedge.calibrate.deviations import NEGLIGIBLE, rank
 from nhedge.calibrate.methods import METHODS, calibrate
 from nhedge.calibrate.sample import Sample
-from nhedge.calibrate.tails import rank
 from nhedge.errors import InputError
 from nhedge.evaluate.results import StandardErrors, Tail
 from nhedge.spec.hedging import Hedge
@@ -32,6 +31,11 @@ class CalibratedRatios:
     ratios: dict[str, float]  # by instrument
     deviations: Floats  # [replicate, instrument]: draws of the error in the ratios
     paths: int  # that they were calibrated on
+
+    @property
+    def in_order(self) -> Floats:
+        """The ratios, in the order of the instruments."""
+        return np.array(list(self.ratios.values()))
 
 
 @lru_cache(maxsize=4)
@@ -76,16 +80,16 @@ def standard_errors(
     books: Sequence[Floats],
     levels: Sequence[float],
     highest_level: float,
-    held: CalibratedRatios | None = None,
+    chosen: CalibratedRatios | None = None,
 ) -> StandardErrors:
-    """Of the risk measures of one portfolio, or of a liability and the instruments that are `held`.
+    """Of the risk measures of one portfolio, or of a liability with the `chosen` ratios.
 
     `books` are their values by path. `highest_level` is the highest that the whole run reports, so
     that every figure's error comes from the same pool of paths.
     """
     paths = len(books[0])
-    held = held or CalibratedRatios({}, np.zeros((REPLICATES, 0)), paths)
-    (pool, coins), ratios = _pool(paths, highest_level), np.array(list(held.ratios.values()))
+    chosen = chosen or CalibratedRatios({}, np.zeros((REPLICATES, 0)), paths)
+    (pool, coins), ratios = _pool(paths, highest_level), chosen.in_order
     pooled, scale = np.array([values[pool] for values in books]), np.sqrt(len(pool) / paths)
 
     def spread(samples: Iterable[Floats], deviations: Floats) -> Floats:
@@ -94,22 +98,22 @@ def standard_errors(
         return np.std(figures, axis=0, ddof=1)
 
     halves = (np.take(pooled, _half(tossed), axis=1, mode="clip") for tossed in coins)
-    if held.paths == paths:  # the halves may be the calibration's own, so vary both together
-        errors = scale * spread(halves, held.deviations / scale)
+    if chosen.paths == paths:  # the halves may be the calibration's own, so vary both together
+        errors = scale * spread(halves, chosen.deviations / scale)
     else:
-        own = scale * spread(halves, 0 * held.deviations)
-        errors = np.hypot(own, spread(repeat(pooled), held.deviations))
+        own = scale * spread(halves, 0 * chosen.deviations)
+        errors = np.hypot(own, spread(repeat(pooled), chosen.deviations))
     floor = NEGLIGIBLE * float(np.abs(pooled[0, :10]).max())
     mean, variance, sd, reduction, *tails = errors.tolist()
     tails = [error * (error > floor) for error in tails]
-    of_ratios = np.std(held.deviations, axis=0, ddof=1)
+    of_ratios = np.std(chosen.deviations, axis=0, ddof=1)
     of_ratios *= of_ratios > NEGLIGIBLE * np.abs(ratios)
     return StandardErrors(
-        ratios=dict(zip(held.ratios, of_ratios.tolist(), strict=True)),
+        ratios=dict(zip(chosen.ratios, of_ratios.tolist(), strict=True)),
         mean=mean * (mean > floor),
         variance=variance * (variance > floor**2),
         standard_deviation=sd * (sd > floor),
-        variance_reduction=reduction * (reduction > NEGLIGIBLE) if held.ratios else None,
+        variance_reduction=reduction * (reduction > NEGLIGIBLE) if chosen.ratios else None,
         tails=[Tail(level, *tails[4 * i : 4 * i + 4]) for i, level in enumerate(levels)],
     )
 

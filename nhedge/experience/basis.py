@@ -11,9 +11,9 @@ from nhedge.data.tables.mortality_table import MortalityTable, Scale
 from nhedge.errors import InputError, listed
 from nhedge.experience.exposure import TOO_OLD
 from nhedge.simulate.forces import FittedAges, at_every_age
-from nhedge.simulate.improvement import on_a_scale
 from nhedge.simulate.old_ages import ANCHOR_AGES, MIN_LAST_AGE, old_ages
 from nhedge.simulate.own_table import CERTAIN_DEATH, OwnTable
+from nhedge.simulate.trend import on_a_scale
 
 
 @dataclass(frozen=True)

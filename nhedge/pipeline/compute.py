@@ -3,33 +3,25 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from nhedge.errors import Gathered
-from nhedge.evaluate import limits
+from nhedge.evaluate import simulation_limits
+from nhedge.evaluate.cautions import hedge_notices
+from nhedge.evaluate.measures import evaluate_portfolio
 from nhedge.evaluate.results import (
-    HedgeResult,
-    LifeExpectancy,
-    Provenance,
     Results,
 )
-from nhedge.evaluate.sensitivity import in_bands
 from nhedge.notices import Notice, texts
 from nhedge.parallel import Workers
-from nhedge.pipeline.generator_notices import generator_notices
-from nhedge.pipeline.hedges import HedgeStudy, Shared
+from nhedge.pipeline.doubts import generator_notices, shared_risk_notices
+from nhedge.pipeline.hedges import study_hedges
 from nhedge.pipeline.inputs import Inputs
 from nhedge.pipeline.inputs.combinations import why_no_later_value
-from nhedge.pipeline.inputs.provenance import provenance_of
-from nhedge.pipeline.inputs.shared_risk import shared_risk_notices
-from nhedge.pipeline.jobs import FinishedJobs, ValueFunction, plan_jobs, run_jobs
+from nhedge.pipeline.jobs import Purpose, ValueFunction, run_jobs
 from nhedge.pipeline.listener import Listener
-from nhedge.pipeline.run_offs import with_run_offs
-from nhedge.report.sentences.cautions import hedge_notices
-from nhedge.simulate.file_walk import UserRates
-from nhedge.simulate.life_tables import cohort_expectation, reference_age
+from nhedge.pipeline.provenance import life_expectancies, provenance
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.store import formats
-from nhedge.store.run import ByGenerator, Run
-from nhedge.value.valuation import Valuation, value_books
+from nhedge.store.run import ByGenerator, FinishedRun
+from nhedge.value.valuation import Valuation, value_at_horizons
 
 
 def compute(
@@ -37,23 +29,20 @@ def compute(
     scenarios: Mapping[str, Scenarios],
     workers: Workers,
     listener: Listener,
-    value: ValueFunction = value_books,
-) -> Run:
+    value: ValueFunction = value_at_horizons,
+) -> FinishedRun:
     """From a spec's inputs and each generator's scenarios to a finished run."""
-    valuations = run_jobs(plan_jobs(inputs), inputs, scenarios, workers, listener, value)
-    sensitivities = {
-        generator: in_bands(valuation.sensitivities)
-        for generator, valuation in valuations.evaluation.items()
-        if valuation.sensitivities
-    }
-    shared = Shared(inputs, valuations, sensitivities, workers)
-    hedges = with_run_offs(inputs, _hedges(shared), valuations.evaluation)
+    valuations = run_jobs(inputs, scenarios, workers, listener, value)
+    final, one_year = map(valuations.serving, (Purpose.EVALUATION, Purpose.ONE_YEAR_CAPITAL))
+    hedges, levels = study_hedges(inputs, valuations), inputs.spec.evaluation.levels
     results = Results(
         format=formats.RESULTS,
         name=inputs.spec.name,
         provenance=provenance(inputs, scenarios),
-        portfolios=[shared.portfolio(g, (name,)) for name in inputs.books for g in scenarios],
-        hedges=hedges,
+        portfolios=[
+            evaluate_portfolio([name], final[g], levels) for name in inputs.books for g in scenarios
+        ],
+        hedges=[result for hedge in hedges.values() for result in hedge.results],
         life_expectancy=life_expectancies(scenarios),
         experience=inputs.experience,
     )
@@ -61,54 +50,34 @@ def compute(
         *inputs.notices,
         *generator_notices(inputs, scenarios),
         *shared_risk_notices(inputs),
-        *shared.notices,
+        *(notice for hedge in hedges.values() for notice in hedge.notices),
         *hedge_notices(results),
-        *_limits(inputs, valuations),
+        *_simulation_notices(inputs, list(final.values()), list(one_year.values())),
     ]
-    return Run(
+    rebalanced: ByGenerator = {}
+    for name, hedge in hedges.items():
+        for generator, values in hedge.rebalanced.items():
+            rebalanced.setdefault(generator, {})[name] = values
+    return FinishedRun(
         results=replace(results, warnings=texts(notices), notices=notices),
-        values=_values(valuations.evaluation),
+        values=_values(final),
         spec=inputs.spec.to_yaml(),
-        one_year=_values(valuations.one_year),
-        rebalanced=shared.rebalanced,
+        one_year=_values(one_year),
+        rebalanced=rebalanced,
     )
 
 
-def provenance(inputs: Inputs, scenarios: Mapping[str, Scenarios]) -> Provenance:
-    """That of the inputs, and of any scenario files."""
-    generators = [each.generator for each in scenarios.values()]
-    return provenance_of(inputs, [each.file for each in generators if isinstance(each, UserRates)])
-
-
-def life_expectancies(scenarios: Mapping[str, Scenarios]) -> list[LifeExpectancy]:
-    """Of each population, on each central projection that reaches old age."""
-    return [
-        LifeExpectancy(population.name, generator, reference_age(population), years)
-        for generator, own in scenarios.items()
-        for population in own.populations
-        if (years := cohort_expectation(population)) is not None
-    ]
-
-
-def _hedges(shared: Shared) -> list[HedgeResult]:
-    found, problems = [], Gathered()
-    for name, hedge in shared.inputs.spec.hedges.items():
-        with problems.under("hedges", name):
-            found += HedgeStudy(shared, name, hedge).results()
-    problems.check()
-    return found
-
-
-def _limits(inputs: Inputs, valuations: FinishedJobs) -> Iterator[Notice]:
-    evaluated = list(valuations.evaluation.values())
-    reported = [*evaluated, *valuations.one_year.values()]
-    yield from limits.thin_tail(evaluated, inputs.highest_level)
-    yield from limits.rough_sampling(reported, list(inputs.books))
+def _simulation_notices(
+    inputs: Inputs, final: list[Valuation], one_year: list[Valuation]
+) -> Iterator[Notice]:
+    reported = [*final, *one_year]
+    yield from simulation_limits.thin_tail(final, inputs.highest_level)
+    yield from simulation_limits.rough_sampling(reported, list(inputs.books))
     for name, generator in inputs.spec.generators.items():
         if inputs.regime and (reason := why_no_later_value(generator)):
             text = f"Generator {name} {reason}, so it has no one-year figure."
             yield Notice("no_one_year_figure", text, subject="generator")
-    yield from limits.gap_in_horizon(reported)
+    yield from simulation_limits.gap_in_horizon(reported)
 
 
 def _values(valuations: Mapping[str, Valuation]) -> ByGenerator:

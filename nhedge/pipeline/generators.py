@@ -7,33 +7,21 @@ import numpy as np
 
 from nhedge.arrays import fingerprint
 from nhedge.errors import Gathered
-from nhedge.fit.bootstrap import fit_bootstrap
-from nhedge.fit.dynamics import fit_dynamics
-from nhedge.fit.history import History
-from nhedge.fit.joint import fit_history
-from nhedge.fit.parameters import Fitted
+from nhedge.fit.generator import fit_generator
 from nhedge.pipeline.inputs import Inputs
-from nhedge.pipeline.inputs.file_sizes import check_scenario_file
 from nhedge.pipeline.listener import Listener
+from nhedge.pipeline.memory import check_scenario_file
 from nhedge.simulate.file_walk import UserRates
-from nhedge.simulate.fitted_paths import scenarios_of
 from nhedge.simulate.forces import Generator
-from nhedge.simulate.improvement import on_a_scale, on_the_trend
 from nhedge.simulate.interest import HullWhite
-from nhedge.simulate.scenarios import Scenarios, SimulatedPopulation
+from nhedge.simulate.scenarios import Scenarios, SimulatedPopulation, scenarios_of
+from nhedge.simulate.sources import walked_in
+from nhedge.simulate.trend import Trend, on_a_scale, on_the_trend
 from nhedge.simulate.user_paths import check_covers, file_scenarios
-from nhedge.spec import generators
 from nhedge.spec.sections import OLDEST
 from nhedge.store import cache
 from nhedge.store.folder import Folder
 from nhedge.store.names import file_stem
-
-
-def fit_generator(setting: generators.Generator, history: History, seed: int) -> Fitted:
-    """Fit one generator to the history."""
-    if setting.model == "bootstrap":
-        return fit_bootstrap(setting, history)
-    return fit_dynamics(setting, history, fit_history(setting, history), seed)
 
 
 @dataclass
@@ -98,6 +86,7 @@ def _as_the_books_see_it(name: str, generator: Generator, inputs: Inputs) -> Sce
         populations=tuple(
             _with_own_basis(p, name, generator, inputs) for p in scenarios.populations
         ),
+        sources=walked_in(spec),
         level_correlation=spec.level_correlation or 0,
         interest=interest,
         horizon=horizon.years if horizon else None,
@@ -125,7 +114,7 @@ def _with_own_basis(
         if own.scale:
             table = on_a_scale(own.table, own.scale, own.year or years[0], years)
         else:
-            fitted = inputs.spec.generators[name], generator, inputs.past.history
-            table = on_the_trend(own.table, own.year or years[0], years, population, fitted)
+            trend = Trend(inputs.spec.generators[name], generator, inputs.past.history)
+            table = on_the_trend(own.table, own.year or years[0], years, population, trend)
     factor = study.factor_under(name) if study else 1
     return replace(population, scale=setting.scale * factor, table=table)

@@ -1,182 +1,141 @@
-"""One hedge's stages: it is calibrated, and then evaluated under each of its generators."""
+"""Each hedge's steps, in order: its terms, its ratios, its result under each generator, and its
+run-off."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-
-import numpy as np
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cache
 
 from nhedge.arrays import Floats
-from nhedge.calibrate.methods import METHODS, calibrate, cautions
-from nhedge.calibrate.sample import Sample, holdings_of
-from nhedge.calibrate.schedule import Schedule, make_schedule, without_noise_below_zero
-from nhedge.calibrate.terms import priced_limits, stated_limits, within_budget
-from nhedge.evaluate.as_held import as_held
-from nhedge.evaluate.book_size import at_book_size, sampling_covariance
-from nhedge.evaluate.breaking_point import breaking_point
-from nhedge.evaluate.capital import Held, capital_of, unhedged_capital
-from nhedge.evaluate.interest import ratios_on_todays_curve
-from nhedge.evaluate.limits import distinct_outcomes
-from nhedge.evaluate.measures import evaluate_hedge, evaluate_portfolio
-from nhedge.evaluate.rebalanced import by_instrument, static_hedge, todays_ratios
-from nhedge.evaluate.results import Capital, HedgeResult, PortfolioResult, Sensitivity
-from nhedge.evaluate.sensitivity import net, net_lapse_sensitivity
-from nhedge.evaluate.trades import with_trades
-from nhedge.evaluate.uncertainty import CalibratedRatios, with_errors
+from nhedge.calibrate.sample import Sample, liability_alone
+from nhedge.calibrate.schedule import make_schedule
+from nhedge.calibrate.terms import terms_of
+from nhedge.errors import Gathered
+from nhedge.evaluate.capital import capital_of, unhedged_capital
+from nhedge.evaluate.choice import choose, ratios_on_todays_curve
+from nhedge.evaluate.hedge import Subject, evaluate_hedge
+from nhedge.evaluate.measures import evaluate_portfolio
+from nhedge.evaluate.results import Capital, HedgeResult, PortfolioResult, worst_of
+from nhedge.evaluate.run_off import run_off
 from nhedge.notices import Notice
-from nhedge.parallel import Workers
 from nhedge.pipeline.inputs import Inputs
-from nhedge.pipeline.jobs import FinishedJobs, has_book_size
+from nhedge.pipeline.jobs import PeriodsJob, Plan, Purpose, Use, Valuations, has_book_size
 from nhedge.spec.hedging import Hedge
-from nhedge.value.valuation import Valuation
 
 Liability = tuple[str, tuple[str, ...]]  # a generator, and some portfolios
 
 
-@dataclass
-class Shared:
-    """What the hedges of one run share, and what they leave besides their results."""
+@dataclass(frozen=True)
+class Studied:
+    """What is found of one hedge."""
 
-    inputs: Inputs
-    valuations: FinishedJobs
-    sensitivities: Mapping[str, Mapping[str, Sensitivity]]  # by generator and instrument
-    workers: Workers
-    notices: list[Notice] = field(default_factory=list)
-    # By generator and rebalanced hedge: the value on each path of its instruments, as held.
-    rebalanced: dict[str, dict[str, Floats]] = field(default_factory=dict)
-    unhedged_capital: dict[Liability, Capital] = field(default_factory=dict)
-    _portfolios: dict[Liability, PortfolioResult] = field(default_factory=dict)
-
-    def portfolio(self, generator: str, names: tuple[str, ...]) -> PortfolioResult:
-        """The result of one portfolio, or of the sum of several."""
-        if (generator, names) not in self._portfolios:
-            levels, own = self.inputs.spec.evaluation.levels, self.sensitivities.get(generator)
-            self._portfolios[generator, names] = replace(
-                evaluate_portfolio(names, self.valuations.evaluation[generator], levels),
-                sensitivity=net(own, dict.fromkeys(names, 1.0)) if own else None,
-            )
-        return self._portfolios[generator, names]
+    results: list[HedgeResult]  # one for each generator that it is evaluated on
+    notices: list[Notice]
+    rebalanced: dict[str, Floats]  # by generator: its instruments' value on each path, as traded
 
 
-class HedgeStudy:
-    """One hedge, from its valuations to its results."""
+def study_hedges(inputs: Inputs, valuations: Valuations) -> dict[str, Studied]:
+    """By name. The faults of all the hedges are raised together."""
+    unhedged: dict[Liability, tuple[PortfolioResult, Capital | None]] = {}
+    for hedge in inputs.spec.hedges.values():
+        for generator in hedge.evaluators:
+            if (key := (generator, hedge.liability)) not in unhedged:
+                unhedged[key] = _liability_alone(inputs, valuations, generator, hedge)
+    found, problems = {}, Gathered()
+    for name in inputs.spec.hedges:
+        with problems.under("hedges", name):
+            found[name] = _study(name, inputs, valuations, unhedged)
+    problems.check()
+    changes = cache(valuations.changes_by_period)  # hedges often share a run-off's job
+    return {
+        name: replace(own, results=_with_run_off(own.results, valuations.plan, changes))
+        for name, own in found.items()
+    }
 
-    def __init__(self, shared: Shared, name: str, hedge: Hedge) -> None:
-        self.shared, self.inputs, self.name, self.hedge = shared, shared.inputs, name, hedge
-        instruments = self.inputs.instruments
-        first = shared.valuations.calibration[hedge.calibrate_on[0]]
-        self.deals = {name: deal for name in hedge.instrument if (deal := instruments[name].deal)}
-        self.without_budget, self.fee_bases = priced_limits(hedge, instruments, first.scenarios)
-        self.limits = within_budget(self.without_budget, hedge.budget)
-        self.sized = has_book_size(self.inputs, hedge)
-        self.schedule: Schedule | None = None
-        if hedge.rebalance:
-            horizon = first.scenarios.horizon
-            self.schedule = make_schedule(hedge, instruments, horizon, first.sensitivities)
-        self._by_period: dict[int, Valuation] = {}  # calibration and evaluation often share paths
 
-    def results(self) -> list[HedgeResult]:
-        """One for each generator that it is evaluated on."""
-        held = self._calibrate()
-        on_todays_curve = self._ratios_on_todays_curve()
-        return [
-            replace(self._evaluate(generator, held), ratios_on_todays_curve=on_todays_curve)
-            for generator in self.hedge.evaluators
-        ]
-
-    def _static(self, valuation: Valuation) -> Sample:
-        """Whose rows are the liability and the instruments."""
-        return Sample(valuation, self.hedge, self.limits)
-
-    def _as_traded(self, valuation: Valuation) -> Sample:
-        """The same; but if the hedge is rebalanced, with the schedule's parts as instruments."""
-        if self.schedule is None:
-            return self._static(valuation)
-        if id(valuation) not in self._by_period:
-            self._by_period[id(valuation)] = self.schedule.valuation(valuation, self.shared.workers)
-        mix = self.schedule.mix
-        return Sample(self._by_period[id(valuation)], mix, stated_limits(mix))
-
-    def _calibrate(self) -> CalibratedRatios:
-        valuations = self.shared.valuations.calibration
-        samples = [self._as_traded(valuations[name]) for name in self.hedge.calibrate_on]
-        mix = samples[0].hedge
-        ratios = calibrate(mix, samples)
-        held = with_errors(mix, samples, ratios, self.inputs.highest_level)
-        if self.schedule:
-            ratios = without_noise_below_zero(ratios, held.deviations.std(axis=0))
-        self.shared.notices += [n.about("hedge", self.name) for n in cautions(mix, samples, ratios)]
-        return held
-
-    def _ratios_on_todays_curve(self) -> dict[str, float] | None:
-        if "interest" not in self.inputs.sources_of_risk or not METHODS[self.hedge.method].on_risk:
-            return None
-        valuations = self.shared.valuations.evaluation  # which alone have interest's part
-        return ratios_on_todays_curve(
-            [self._static(valuations[g]) for g in self.hedge.calibrate_on]
+def _liability_alone(
+    inputs: Inputs, valuations: Valuations, generator: str, hedge: Hedge
+) -> tuple[PortfolioResult, Capital | None]:
+    final, capital = valuations.serving(Purpose.EVALUATION)[generator], None
+    if inputs.regime:
+        alone, one_year = (
+            liability_alone(final, hedge),
+            valuations.serving(Purpose.ONE_YEAR_CAPITAL).get(generator),
         )
+        capital = unhedged_capital(inputs.regime, alone, one_year, inputs.highest_level)
+    return evaluate_portfolio(hedge.liability, final, inputs.spec.evaluation.levels), capital
 
-    def _evaluate(self, generator: str, held: CalibratedRatios) -> HedgeResult:
-        inputs, hedge, schedule = self.inputs, self.hedge, self.schedule
-        final = self.shared.valuations.evaluation[generator]
-        throughout = Held(self._as_traded(final), held)
-        today = Held(self._static(final), todays_ratios(schedule, held) if schedule else held)
 
-        result = self._risk(final, throughout)
-        if self.deals:
-            result = with_trades(
-                result, today.sample, self.deals, self.fee_bases, self.without_budget
-            )
-        holdings = holdings_of(hedge.liability, today.ratios.ratios)
-        portfolios = [
-            name for name in dict.fromkeys([*hedge.liability, *holdings]) if name in inputs.books
-        ]
-        sensitivities, is_a_sum = self.shared.sensitivities.get(generator), len(hedge.liability) > 1
-        kept_for_good = result.static.ratios if result.static else result.ratios
-        return replace(
-            result,
-            unhedged=self.shared.portfolio(generator, hedge.liability) if is_a_sum else None,
-            as_held=as_held(final, portfolios, inputs.regime, self.sized),
-            sensitivity=net(sensitivities, holdings) if sensitivities else None,
-            lapse_sensitivity=net_lapse_sensitivity(
-                final, holdings_of(hedge.liability, kept_for_good)
-            ),
-            breaking_point=breaking_point(today.sample, inputs.instruments, kept_for_good),
-            distinct_outcomes=distinct_outcomes(today.sample),
-            capital=self._capital(today, throughout),
-        )
+def _study(
+    name: str,
+    inputs: Inputs,
+    valuations: Valuations,
+    unhedged: Mapping[Liability, tuple[PortfolioResult, Capital | None]],
+) -> Studied:
+    hedge, regime, highest_level = inputs.spec.hedges[name], inputs.regime, inputs.highest_level
+    seen = [valuations.serving(Purpose.CALIBRATION)[generator] for generator in hedge.calibrate_on]
+    terms = terms_of(hedge, inputs.instruments, valuations.projections[hedge.calibrate_on[0]])
+    schedule = None
+    if hedge.rebalance:
+        horizon = seen[0].scenarios.horizon
+        schedule = make_schedule(hedge, inputs.instruments, horizon, seen[0].sensitivities)
 
-    def _risk(self, final: Valuation, throughout: Held) -> HedgeResult:
-        """The risk measures, at the real size too, and beside the static hedge if it is
-        rebalanced."""
-        inputs, schedule, sample = self.inputs, self.schedule, throughout.sample
-        ratios, levels = (
-            np.array([*throughout.ratios.ratios.values()]),
-            inputs.spec.evaluation.levels,
-        )
-        result = evaluate_hedge(self.name, sample, throughout.ratios, levels, inputs.highest_level)
-        if self.sized:
-            sampling = (
-                schedule.sampling_covariance(final) if schedule else sampling_covariance(sample)
-            )
-            result = replace(result, at_book_size=at_book_size(sample, ratios, sampling))
-        if schedule:
-            valuations = self.shared.valuations.calibration
-            seen = [self._static(valuations[name]) for name in self.hedge.calibrate_on]
-            static = static_hedge(seen, self._static(final), self.sized)
-            result = replace(by_instrument(schedule, result), static=static)
-            as_traded = ratios @ sample.rows()[1:]
-            self.shared.rebalanced.setdefault(sample.generator, {})[self.name] = as_traded
-        return result
+    @cache  # calibration and evaluation often share a job
+    def by_part(job: PeriodsJob) -> Sample:
+        assert schedule
+        return schedule.sample(valuations.finished[job.final], valuations.changes_by_period(job))
 
-    def _capital(self, today: Held, throughout: Held) -> Capital | None:
-        regime, highest_level = self.inputs.regime, self.inputs.highest_level
-        if regime is None:
-            return None
-        generator, known = today.sample.generator, self.shared.unhedged_capital
-        in_a_year = self.shared.valuations.one_year.get(generator)
-        one_year = self._static(in_a_year) if in_a_year else None
-        key = generator, self.hedge.liability
-        if key not in known:
-            known[key] = unhedged_capital(regime, today.sample, one_year, highest_level)
-        capital = capital_of(regime, today, throughout, one_year, highest_level)
-        return replace(capital, unhedged=known[key])
+    def parts(purpose: Purpose, generator: str) -> Sample:
+        return by_part(valuations.plan.periods[Use(purpose, generator, name)])
+
+    choice = choose(
+        [Sample(valuation, hedge, terms.limits) for valuation in seen],
+        schedule,
+        [parts(Purpose.CALIBRATION, g) for g in hedge.calibrate_on if schedule],
+        highest_level,
+    )
+    samples = {
+        g: Sample(final, hedge, terms.limits)
+        for g, final in valuations.serving(Purpose.EVALUATION).items()
+    }
+    subject = Subject(
+        name=name,
+        instruments=inputs.instruments,
+        terms=terms,
+        choice=choice,
+        ratios_on_todays_curve=ratios_on_todays_curve([samples[g] for g in hedge.calibrate_on]),
+        levels=inputs.spec.evaluation.levels,
+        highest_level=highest_level,
+        regime=regime,
+        has_book_size=has_book_size(inputs, hedge),
+    )
+
+    results, rebalanced = [], {}
+    for generator in hedge.evaluators:
+        own_parts = parts(Purpose.EVALUATION, generator) if schedule else None
+        hedged = choice.on(samples[generator], own_parts)
+        alone, capital_alone = unhedged[generator, hedge.liability]
+        one_year, capital = valuations.serving(Purpose.ONE_YEAR_CAPITAL).get(generator), None
+        if regime:
+            capital = capital_of(regime, hedged, one_year, highest_level, capital_alone)
+        results.append(evaluate_hedge(subject, hedged, alone, capital))
+        if own_parts:
+            rebalanced[generator] = choice.ratios.in_order @ own_parts.rows()[1:]
+    notices = [notice.about("hedge", name) for notice in choice.notices]
+    return Studied(results, notices, rebalanced)
+
+
+def _with_run_off(
+    results: list[HedgeResult], plan: Plan, changes: Callable[[PeriodsJob], Mapping[str, Floats]]
+) -> list[HedgeResult]:
+    """It is found under the generator that the hedge does worst under, of those that give one."""
+    jobs = {
+        result.generator: job
+        for result in results
+        if (job := plan.periods.get(Use(Purpose.RUN_OFF, result.generator, result.name)))
+    }
+    if not jobs:
+        return results
+    worst = worst_of(result for result in results if result.generator in jobs)
+    job = jobs[worst.generator]
+    periods = run_off(worst, job.ends, changes(job))
+    return [replace(result, run_off=periods) if result is worst else result for result in results]

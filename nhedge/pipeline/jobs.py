@@ -1,13 +1,16 @@
-"""The valuations that a run needs. They are planned once, before any is begun, and both the work
+"""The walks that a run needs. Every one is planned here, before any is begun, and both the work
 and the estimate of its memory follow that plan."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 
+from nhedge.arrays import Floats
 from nhedge.calibrate.methods import METHODS
+from nhedge.evaluate import run_off
 from nhedge.parallel import Workers
 from nhedge.pipeline.inputs import Inputs
 from nhedge.pipeline.inputs.combinations import why_no_later_value
@@ -15,35 +18,43 @@ from nhedge.pipeline.listener import Listener
 from nhedge.simulate.compiling import use_compiled_loops
 from nhedge.simulate.file_walk import UserRates
 from nhedge.simulate.scenarios import Scenarios
+from nhedge.simulate.sources import SAMPLING, walked_in
 from nhedge.simulate.user_paths import halve
 from nhedge.spec.hedging import Hedge
+from nhedge.value.analytic.central import Projection
 from nhedge.value.needs import Needs
-from nhedge.value.valuation import Valuation
+from nhedge.value.periods import as_seen_in_periods, changes_by_period, period_ends
+from nhedge.value.valuation import Valuation, value_at_horizons
 
-ValueFunction = Callable[..., Valuation]  # value_books, or something that remembers its answers
+# `value_at_horizons`, or something that remembers its answers.
+ValueFunction = Callable[..., list[Valuation]]
 
 
 class Purpose(Enum):
-    """What a valuation is for. One often serves several."""
+    """What a job is for. One often serves several."""
 
     CALIBRATION = auto()
     EVALUATION = auto()
     ONE_YEAR_CAPITAL = auto()
+    RUN_OFF = auto()
+
+
+class Use(NamedTuple):
+    """A purpose under one generator."""
+
+    purpose: Purpose
+    generator: str
+    hedge: str = ""  # the hedge that needs its values period by period, if that is the use
 
 
 @dataclass(frozen=True)
 class Job:
-    """One valuation of every instrument."""
+    """One valuation of every instrument, at one horizon."""
 
     generator: str
-    purposes: frozenset[Purpose]
     needs: Needs
     fresh: bool | None = None  # with fresh_paths: whether it takes the second set of paths
     horizon: int | None = None  # in place of the spec's
-
-    def serves(self, purpose: Purpose, generators: Sequence[str]) -> bool:
-        """Whether it is for this purpose, under one of these generators."""
-        return purpose in self.purposes and self.generator in generators
 
     def paths_from(self, scenarios: Scenarios) -> Scenarios:
         """The generator's scenarios, as this job uses them."""
@@ -54,12 +65,21 @@ class Job:
 
 
 @dataclass(frozen=True)
-class FinishedJobs:
-    """The valuation for each purpose, by generator."""
+class PeriodsJob:
+    """Some instruments' values at the end of each period, on the first paths of another job."""
 
-    calibration: dict[str, Valuation]
-    evaluation: dict[str, Valuation]
-    one_year: dict[str, Valuation]  # with capital, where the generator can give one
+    final: Job  # which has their values at the last end
+    instruments: tuple[str, ...]
+    ends: tuple[int, ...]
+    paths: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The job for each use. Uses that need the same job share it."""
+
+    jobs: dict[Use, Job]
+    periods: dict[Use, PeriodsJob]  # which are run only when they are asked for
 
 
 def has_book_size(inputs: Inputs, hedge: Hedge) -> bool:
@@ -68,18 +88,23 @@ def has_book_size(inputs: Inputs, hedge: Hedge) -> bool:
     return inputs.spec.sampling_risk is None and all(map(inputs.counts_lives, names))
 
 
-def plan_jobs(inputs: Inputs) -> list[Job]:
-    """Every generator's jobs, in turn."""
-    return [job for name in inputs.spec.generators for job in _jobs_of(inputs, name)]
+def plan_jobs(inputs: Inputs) -> Plan:
+    """Every generator's jobs, in turn, and then those of each hedge's periods."""
+    jobs = {
+        Use(purpose, generator): job
+        for generator in inputs.spec.generators
+        for purpose, job in _jobs_of(inputs, generator)
+    }
+    return Plan(jobs, dict(_periods_jobs(inputs, jobs)))
 
 
-def _jobs_of(inputs: Inputs, generator: str) -> Iterator[Job]:
+def _jobs_of(inputs: Inputs, generator: str) -> Iterator[tuple[Purpose, Job]]:
     spec = inputs.spec
     calibrated = [hedge for hedge in spec.hedges.values() if generator in hedge.calibrate_on]
     evaluated = [hedge for hedge in spec.hedges.values() if generator in hedge.evaluators]
     sized = [hedge for hedge in evaluated if has_book_size(inputs, hedge)]
     matched = {figure for hedge in calibrated for figure in METHODS[hedge.method].needs}
-    values_only = Needs(sampling=bool(spec.sampling_risk))
+    values_only = Needs(sampling=SAMPLING.is_in(spec))
     to_calibrate = replace(
         values_only,
         duration="duration" in matched,
@@ -91,53 +116,95 @@ def _jobs_of(inputs: Inputs, generator: str) -> Iterator[Job]:
     to_evaluate = replace(
         values_only if fresh else to_calibrate,
         book_size=tuple(sorted({name for h in sized for name in (*h.liability, *h.instrument)})),
-        sources=inputs.sources_of_risk,
+        sources=walked_in(spec),
         regime=inputs.regime if evaluated else None,
         sensitivities=True,
     )
 
-    purposes = {Purpose.EVALUATION}
-    if fresh:
-        yield Job(generator, frozenset({Purpose.CALIBRATION}), to_calibrate, fresh=False)
-    else:
-        purposes.add(Purpose.CALIBRATION)
-    is_one_year = spec.seen_after is not None and spec.seen_after.years == 1
-    if inputs.regime and is_one_year:
-        purposes.add(Purpose.ONE_YEAR_CAPITAL)
-    yield Job(generator, frozenset(purposes), to_evaluate, fresh)
-    if (
-        to_evaluate.regime
-        and not is_one_year
-        and not why_no_later_value(spec.generators[generator])
-    ):
-        yield Job(generator, frozenset({Purpose.ONE_YEAR_CAPITAL}), values_only, fresh, horizon=1)
+    evaluating = Job(generator, to_evaluate, fresh)
+    yield Purpose.CALIBRATION, Job(generator, to_calibrate, fresh=False) if fresh else evaluating
+    yield Purpose.EVALUATION, evaluating
+    if inputs.regime and spec.seen_after and spec.seen_after.years == 1:
+        yield Purpose.ONE_YEAR_CAPITAL, evaluating
+    elif to_evaluate.regime and not why_no_later_value(spec.generators[generator]):
+        yield Purpose.ONE_YEAR_CAPITAL, Job(generator, values_only, fresh, horizon=1)
+
+
+def _periods_jobs(inputs: Inputs, jobs: Mapping[Use, Job]) -> Iterator[tuple[Use, PeriodsJob]]:
+    """A rebalanced hedge needs its instruments on every path. A run-off needs a few paths."""
+    spec = inputs.spec
+    horizon = spec.seen_after.years if spec.seen_after else None
+
+    def job(final: Use, names: tuple[str, ...], length: int, paths: int) -> PeriodsJob:
+        ends = period_ends(length, (inputs.instruments[name] for name in names), horizon)
+        return PeriodsJob(jobs[final], names, ends, paths)
+
+    def with_later_values(hedge: Hedge) -> list[str]:
+        return [g for g in hedge.evaluators if not why_no_later_value(spec.generators[g])]
+
+    running_off = [hedge for hedge in spec.hedges.values() if with_later_values(hedge)]
+    of_all = tuple(dict.fromkeys(n for h in running_off for n in (*h.liability, *h.instrument)))
+    for name, hedge in spec.hedges.items():
+        finals = [Use(Purpose.CALIBRATION, generator) for generator in hedge.calibrate_on]
+        finals += [Use(Purpose.EVALUATION, generator) for generator in hedge.evaluators]
+        for final in finals if hedge.rebalance else ():
+            own = job(final, hedge.instrument, hedge.rebalance or 0, spec.paths)
+            yield final._replace(hedge=name), own
+        for generator in with_later_values(hedge):
+            final, length = Use(Purpose.EVALUATION, generator), hedge.rebalance or run_off.YEARS
+            yield Use(Purpose.RUN_OFF, generator, name), job(final, of_all, length, run_off.PATHS)
+
+
+@dataclass(frozen=True)
+class Valuations:
+    """A plan's finished jobs, and the means to run those of its periods."""
+
+    plan: Plan
+    finished: dict[Job, Valuation]
+    projections: dict[str, Projection]  # by generator
+    inputs: Inputs
+    workers: Workers
+
+    def serving(self, purpose: Purpose) -> dict[str, Valuation]:
+        """By generator. With ONE_YEAR_CAPITAL, only some generators may have one."""
+        uses = self.plan.jobs.items()
+        return {use.generator: self.finished[job] for use, job in uses if use.purpose is purpose}
+
+    def changes_by_period(self, job: PeriodsJob) -> dict[str, Floats]:
+        """Run the job. By instrument, the change in its value by [period, path]."""
+        final, projection = self.finished[job.final], self.projections[job.final.generator]
+        scenarios, earlier = as_seen_in_periods(final.scenarios, job.paths), []
+        if horizons := job.ends[:-1]:
+            own = {name: self.inputs.instruments[name] for name in job.instruments}
+            earlier = value_at_horizons(scenarios, own, Needs(), horizons, projection, self.workers)
+        return {n: changes_by_period(earlier, final, n, scenarios.paths) for n in job.instruments}
 
 
 def run_jobs(
-    jobs: Sequence[Job],
     inputs: Inputs,
     scenarios: Mapping[str, Scenarios],
     workers: Workers,
     listener: Listener,
-    value: ValueFunction,
-) -> FinishedJobs:
-    """Value the instruments once for each job."""
-    every = [job.paths_from(scenarios[job.generator]) for job in jobs]
-    paths = sum(own.paths for own in every)
-    walks = sum(own.paths * job.needs.walks for job, own in zip(jobs, every, strict=True))
+    value: ValueFunction = value_at_horizons,
+) -> Valuations:
+    """Plan the jobs, and value the instruments once for each."""
+    plan = plan_jobs(inputs)
+    every = {job: job.paths_from(scenarios[job.generator]) for job in plan.jobs.values()}
+    walks = sum(own.paths * job.needs.walks for job, own in every.items())
     compiled = use_compiled_loops(walks * _years_of_life(inputs))
-    found: dict[Purpose, dict[str, Valuation]] = {purpose: {} for purpose in Purpose}
-    with listener.progress("Valuing", paths) as progress:
-        for job, own in zip(jobs, every, strict=True):
-            own = replace(own, compiled=compiled)
-            valuation = value(own, inputs.valued_under(job.generator), job.needs, workers, progress)
-            for purpose in job.purposes:
-                found[purpose][job.generator] = valuation
-    return FinishedJobs(
-        calibration=found[Purpose.CALIBRATION],
-        evaluation=found[Purpose.EVALUATION],
-        one_year=found[Purpose.ONE_YEAR_CAPITAL],
-    )
+    projections, finished = {name: Projection(own) for name, own in scenarios.items()}, {}
+    with listener.progress("Valuing", sum(own.paths for own in every.values())) as progress:
+        for job, own in every.items():
+            (finished[job],) = value(
+                replace(own, compiled=compiled),
+                inputs.valued_under(job.generator),
+                job.needs,
+                [own.horizon],
+                projections[job.generator],
+                workers,
+                progress,
+            )
+    return Valuations(plan, finished, projections, inputs, workers)
 
 
 def _years_of_life(inputs: Inputs) -> int:

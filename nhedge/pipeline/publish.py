@@ -14,7 +14,7 @@ from nhedge.report.tables.catalogue import file_tables
 from nhedge.report.tables.csv_file import to_csv
 from nhedge.report.tables.units import money_unit
 from nhedge.report.tables.workbook import to_xlsx
-from nhedge.store.run import Run
+from nhedge.store.run import FinishedRun
 
 SHARED_FIGURES = 10  # about as many as a report has besides those of each hedged position
 
@@ -47,7 +47,7 @@ class Publisher:
         with self.start(len(requests)) as drawers:
             self._save(requests, drawers.map(repeat(self.format), requests), folder)
 
-    def report(self, run: Run, folder: Path, drawers: Processes) -> None:
+    def report(self, run: FinishedRun, folder: Path, drawers: Processes) -> None:
         """Write a run's figures, regions.csv and report.html."""
         from nhedge.report.figures.catalogue import run_figures
         from nhedge.report.figures.positions import region_rows, shown_positions

@@ -8,73 +8,43 @@ with z and z' standard normal, a its stated `level_risk`, b the error of its exp
 normal with standard deviation s, its `improvement_risk`. Every factor has mean 1.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from nhedge.arrays import Floats
 from nhedge.simulate.scenarios import Scenarios
-from nhedge.simulate.walk import FOREVER, Tile
+from nhedge.simulate.walk import Tile
 from nhedge.streams import BLOCK, Draws
 
-
-@dataclass(frozen=True)
-class Departure:
-    """Arrays are [population, path]; or, once on a tile, [population, column]."""
-
-    level: Floats | None  # the factor for the level
-    gap: Floats | None  # d
-    improvement_risk: Floats  # s, by [population, 1]
-    last_year: Floats | int = FOREVER  # by column: the horizon, where the factor stops moving
-
-    @property
-    def changes(self) -> bool:
-        """Whether the factors differ from year to year."""
-        return self.gap is not None
-
-    def on(self, tile: Tile, horizons: Sequence[int | None]) -> "Departure":
-        """For a tile's columns. At a horizon the valuer sees the factor, but not d."""
-        return replace(
-            self,
-            level=None if self.level is None else tile.spread(self.level),
-            gap=None if self.gap is None else tile.spread(self.gap),
-            last_year=np.repeat([float(years or FOREVER) for years in horizons], tile.count),
-        )
-
-    def without(self, source: str) -> "Departure | None":
-        """With no risk of "level", or of "improvement". None if that leaves none at all."""
-        rest = replace(self, level=None) if source == "level" else replace(self, gap=None)
-        return None if rest.level is None and rest.gap is None else rest
-
-    def factors(self, year: int) -> Floats:
-        """On the force, in the year that starts this many years from today."""
-        if self.gap is None:
-            assert self.level is not None
-            return self.level
-        t = np.minimum(year + 1, self.last_year)
-        drift = np.exp(self.gap * t - (self.improvement_risk * t) ** 2 / 2)
-        return drift if self.level is None else self.level * drift
+# From a tile, and the policy year t of each of its columns, to a factor [population, column].
+ForceFactor = Callable[[Tile, Floats], Floats]
 
 
-def draw_departure(scenarios: Scenarios, draws: Draws) -> Departure | None:
-    """For a block's paths. None if no population has any such risk."""
-    populations = scenarios.populations
-    of_groups = [("group", p.group) if p.group else (p.name,) for p in populations]
+def draw_level(scenarios: Scenarios, draws: Draws) -> ForceFactor:
+    """The first two factors above, for a block's paths."""
+    populations, level = scenarios.populations, np.ones((len(scenarios.populations), BLOCK))
     stated = np.array([[p.level_risk] for p in populations])
-    studied = np.array([[p.experience_error] for p in populations])
-    improvement_risk = np.array([[p.improvement_risk] for p in populations])
-
-    level = gap = None
     if stated.any():
-        normals = _normals(draws, "level", of_groups, stated, scenarios.level_correlation)
-        level = np.exp(stated * normals - stated**2 / 2)
+        normals = _normals(draws, "level", _groups(scenarios), stated, scenarios.level_correlation)
+        level *= np.exp(stated * normals - stated**2 / 2)
+    studied = np.array([[p.experience_error] for p in populations])
     if studied.any():
         normals = _normals(draws, "experience", [(p.name,) for p in populations], studied)
-        level = np.exp(studied * normals - studied**2 / 2) * (1 if level is None else level)
-    if improvement_risk.any():
-        gap = improvement_risk * _normals(draws, "improvement", of_groups, improvement_risk)
-    return None if level is None and gap is None else Departure(level, gap, improvement_risk)
+        level *= np.exp(studied * normals - studied**2 / 2)
+    return lambda tile, _: tile.spread(level)
+
+
+def draw_improvement(scenarios: Scenarios, draws: Draws) -> ForceFactor:
+    """The last factor above, for a block's paths."""
+    risk = np.array([[p.improvement_risk] for p in scenarios.populations])
+    gap = risk * _normals(draws, "improvement", _groups(scenarios), risk)
+    return lambda tile, t: np.exp(tile.spread(gap) * t - (risk * t) ** 2 / 2)
+
+
+def _groups(scenarios: Scenarios) -> list[tuple[str, ...]]:
+    """For each population, the name of the draw that it has to itself or shares."""
+    return [("group", p.group) if p.group else (p.name,) for p in scenarios.populations]
 
 
 def _normals(
@@ -84,8 +54,7 @@ def _normals(
     risks: Floats,
     correlation: float = 0.0,
 ) -> Floats:
-    """[population, path]. Populations with the same name share a draw, and those with no risk get
-    0."""
+    """[population, path]. Those with the same name share a draw, and those with no risk get 0."""
     at_risk = np.flatnonzero(risks).tolist()
     distinct = list(dict.fromkeys(names[i] for i in at_risk))
     own = np.array(

@@ -5,6 +5,7 @@ for year t is exp(-I - Var(I) / 2), where I is the integral of x to t as expecte
 year's end. So its mean is exactly 1.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,7 +30,7 @@ class HullWhite:
         within = (np.expm1(-a) / a) ** 2 / 2 / spread  # from the covariance of x with its integral
         return self.volatility * (within - spread * np.expm1(-a * np.arange(years)) / a)
 
-    def factors(self, tile: Tile, horizons: tuple[int | None, ...], years: int) -> Floats:
+    def factors(self, tile: Tile, horizons: Sequence[int | None], years: int) -> Floats:
         """The factor on today's discount factor [time from 0 to `years`, column].
 
         `horizons` are the tile's, in policy years. Beyond its horizon a column has the factor that

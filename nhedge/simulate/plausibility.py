@@ -10,10 +10,9 @@ from nhedge.fit.dynamics import CHECK_YEARS, PLAUSIBLE
 from nhedge.fit.history import History
 from nhedge.fit.parameters import Fitted
 from nhedge.notices import Notice
-from nhedge.simulate.fitted_paths import scenarios_of
 from nhedge.simulate.forces import at_every_age, fitted_central
 from nhedge.simulate.life_tables import cohort_expectation, reference_age
-from nhedge.simulate.scenarios import SimulatedPopulation
+from nhedge.simulate.scenarios import SimulatedPopulation, scenarios_of
 from nhedge.spec.sections import OLDEST
 
 FAR_FROM_TREND = 1.5  # years of life expectancy

@@ -6,11 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
+from nhedge.fit.history import History
+from nhedge.fit.parameters import Fitted
 from nhedge.simulate.compiling import arithmetic
-from nhedge.simulate.forces import FittedAges, Forces, Generator
+from nhedge.simulate.forces import FittedAges, Forces, Generator, at_every_age, fitted_central
 from nhedge.simulate.interest import HullWhite
+from nhedge.simulate.old_ages import ANCHOR_AGES, old_ages
 from nhedge.simulate.own_table import OwnTable
 from nhedge.simulate.walk import FOREVER, Tile
+from nhedge.spec.sections import OLDEST
 from nhedge.streams import BLOCK, Draws, Streams
 
 
@@ -52,6 +56,7 @@ class Scenarios:
     paths: int  # how many
     history_years: int  # from the first year of data to the jump-off year
     fresh: bool = False  # a second, independent set of paths
+    sources: tuple[str, ...] = ()  # of risk, that the walk adds to the trend: see sources.py
     level_correlation: float = 0.0  # between any two groups' stated level risks
     interest: HullWhite | None = None
     horizon: int | None = None  # policy years after which shocks stop
@@ -112,3 +117,27 @@ class BlockRates:
         own = self._populations[population]
         multiples = own.multiples(np.array(ages), np.array(FOREVER), np.array(self._year))
         return multiples[:, None] * self._forces.rates(own.fitted_ages, ages)
+
+
+def scenarios_of(
+    name: str, generator: Fitted, history: History, first_year: int, seed: int, paths: int
+) -> Scenarios:
+    """A fitted generator's scenarios, whose first policy year is the calendar year `first_year`.
+
+    The rates are the generator's own, before any scale, insurer's table or level risk.
+    """
+    years_to_first = first_year - generator.start_year
+    central = fitted_central(generator, years_to_first + OLDEST)
+    by_dataset = []
+    for dataset, data in enumerate(history.datasets):
+        rows, last_age = history.rows(dataset), int(data.ages[-1])
+        anchor = float(central[rows, 0][-ANCHOR_AGES:].mean())
+        above = old_ages(data, last_age, generator.start_year, anchor)
+        fitted_ages = FittedAges(rows.start, int(data.ages[0]), last_age, above)
+        by_dataset.append((fitted_ages, at_every_age(fitted_ages, central[:, years_to_first:])))
+    populations = tuple(
+        SimulatedPopulation(population, *by_dataset[dataset])
+        for population, dataset in history.dataset_of.items()
+    )
+    history_years = generator.start_year - int(history.years[0])
+    return Scenarios(name, generator, populations, first_year, seed, paths, history_years)

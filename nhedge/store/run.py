@@ -29,7 +29,7 @@ ByGenerator = dict[str, dict[str, Floats]]
 
 
 @dataclass(frozen=True)
-class Run:
+class FinishedRun:
     results: Results
     values: (
         ByGenerator  # by generator and portfolio: a value a path. A trade's is without its cost.
@@ -68,7 +68,7 @@ def _asked_for(fields: list[tuple[str, Any]]) -> dict[str, Any]:
     }
 
 
-def write_run(run: Run, folder: Path) -> None:
+def write_run(run: FinishedRun, folder: Path) -> None:
     (folder / RESULTS).write_text(run.to_json() + "\n", encoding="utf-8")
     (folder / SPEC).write_text(run.spec, encoding="utf-8")
     # Names may hold anything, so the arrays are numbered and the names stored beside them.
@@ -93,7 +93,7 @@ def write_run(run: Run, folder: Path) -> None:
     )
 
 
-def read_run(folder: Path) -> Run:
+def read_run(folder: Path) -> FinishedRun:
     path = folder / RESULTS
     try:
         raw = json.loads(path.read_bytes())
@@ -118,7 +118,7 @@ def read_run(folder: Path) -> Run:
             if not np.isclose(values[row.generator][row.name].mean(), row.mean, 1e-9, 1e-9):
                 raise InputError(f"this does not match {RESULTS}. Run the spec again.", str(path))
         path = folder / SPEC
-        return Run(results, values, path.read_text(encoding="utf-8"), **further)
+        return FinishedRun(results, values, path.read_text(encoding="utf-8"), **further)
     except (InputError, MemoryError, PermissionError):
         raise
     except Exception as error:  # damage can surface as nearly any error of a parser's

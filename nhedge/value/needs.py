@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from nhedge.simulate.sources import walked
 from nhedge.spec.regimes import Regime
 
 
@@ -14,7 +15,7 @@ class Needs:
     gamma: bool = False  # and its second
     sampling: bool = False  # add the randomness of who dies to each path
     book_size: tuple[str, ...] = ()  # or, for these instruments, only find its variance
-    sources: tuple[str, ...] = ()  # of risk, whose parts are wanted: level, improvement, interest
+    sources: tuple[str, ...] = ()  # of risk: none, or all the walk has, if their parts are wanted
     regime: Regime | None = None  # the losses under its stresses, today and in each later year
     sensitivities: bool = False  # of each value to mortality and to lapses
 
@@ -24,14 +25,9 @@ class Needs:
         return ("delta", "gamma") if self.gamma else ("delta",) if self.delta else ()
 
     @property
-    def sources_in_mortality(self) -> list[str]:
-        """Each one's part of a value is the difference between walks with it and without it."""
-        return [source for source in ("improvement", "level") if source in self.sources]
-
-    @property
     def walks(self) -> int:
         """How many times each life is taken along each path."""
-        return 1 + len(self.sources_in_mortality)
+        return 1 + sum(source.on_force is not None for source in walked(self.sources))
 
     @property
     def walked_figures(self) -> tuple[str, ...]:

@@ -1,21 +1,25 @@
 """An instrument's change in value over each of some periods, as it would be seen at the time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from nhedge.arrays import Floats
 from nhedge.fit.parameters import Parametric
-from nhedge.parallel import Workers
+from nhedge.simulate.scenarios import Scenarios
 from nhedge.streams import BLOCK
 from nhedge.value.instruments.instrument import Instrument
-from nhedge.value.valuation import Valuation, horizon_values
+from nhedge.value.valuation import Valuation
 
 
-def period_ends(length: int, last: int) -> list[int]:
-    """In years from today. The last period may be shorter than the rest."""
-    return [*range(length, last, length), max(last, 1)]
+def period_ends(
+    length: int, instruments: Iterable[Instrument], horizon: int | None
+) -> tuple[int, ...]:
+    """In years from today, to the horizon or until all have run off. The last may be shorter."""
+    last = max(instrument.last_year for instrument in instruments)
+    last = min(last, horizon or last)
+    return (*range(length, last, length), max(last, 1))
 
 
 def by_period(by_year: Floats, ends: Sequence[int]) -> Floats:
@@ -24,33 +28,27 @@ def by_period(by_year: Floats, ends: Sequence[int]) -> Floats:
     return by_year * (period == np.arange(len(ends))[:, None])
 
 
-def changes_by_period(
-    final: Valuation,
-    instruments: Mapping[str, Instrument],
-    ends: Sequence[int],
-    paths: int | None = None,
-    workers: Workers | None = None,
-) -> dict[str, Floats]:
-    """By instrument, [period, path], on the first `paths` paths and without sampling risk.
+def as_seen_in_periods(scenarios: Scenarios, paths: int) -> Scenarios:
+    """The first of the paths, as a valuer would see them at each period's end.
 
-    The first period starts from 0, so that the changes add up to the value in `final`. The drift
-    is estimated again only if it is uncertain, since otherwise the valuer already knows it.
+    The drift is estimated again only if it is uncertain, since otherwise the valuer knows it.
     """
-    model = final.scenarios.generator
-    scenarios = replace(
-        final.scenarios,
-        paths=min(final.scenarios.paths, paths or final.scenarios.paths),
-        refit=isinstance(model, Parametric) and model.drift_error > 0,
-    )
-    values = np.zeros((len(ends) + 1, len(instruments), scenarios.paths))
-    if len(ends) > 1:
-        best = final.best_estimates
-        values[1:-1] = horizon_values(scenarios, instruments, ends[:-1], best, workers)
-    for row, name in enumerate(instruments):
-        values[-1, row] = final.of(name)[: scenarios.paths]
-        if "sampling" in final.figures:
-            values[-1, row] -= final.of(name, "sampling")[: scenarios.paths]
-    return dict(zip(instruments, np.diff(values, axis=0).swapaxes(0, 1), strict=True))
+    model = scenarios.generator
+    refit = isinstance(model, Parametric) and model.drift_error > 0
+    return replace(scenarios, paths=min(scenarios.paths, paths), refit=refit)
+
+
+def changes_by_period(
+    earlier: Sequence[Valuation], final: Valuation, name: str, paths: int
+) -> Floats:
+    """[period, path], without sampling risk. `earlier` end each period but the last.
+
+    The first period starts from 0, so that the changes add up to the value in `final`.
+    """
+    last = final.of(name)[:paths]
+    if "sampling" in final.figures:
+        last = last - final.of(name, "sampling")[:paths]
+    return np.diff([*(each.of(name) for each in earlier), last], axis=0, prepend=0)
 
 
 def sampling_by_period(final: Valuation, name: str, ends: Sequence[int]) -> Floats:

@@ -5,23 +5,27 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from nhedge.arrays import Floats
+from nhedge.arrays import Floats, Ints
 from nhedge.parallel import Workers
 from nhedge.simulate.scenarios import Scenarios
+from nhedge.simulate.sources import SOURCES, Source
 from nhedge.spec.regimes import Regime
 from nhedge.spec.sections import OLDEST
 from nhedge.value.analytic import central
-from nhedge.value.analytic.future_stresses import FutureLosses, future_losses
-from nhedge.value.analytic.mean_survival import MeanSurvival
-from nhedge.value.analytic.noise import Noise, draw_noise, noise_of_lives, noise_of_treaties
-from nhedge.value.analytic.sampling import moments, retained_moments
+from nhedge.value.analytic.central import Projection
+from nhedge.value.analytic.sampling import (
+    Noise,
+    draw_noise,
+    sampling_noises,
+)
 from nhedge.value.analytic.sensitivities import lapse_sensitivities, own_lives_slopes, sensitivities
 from nhedge.value.analytic.standard_formula import FutureCapital
-from nhedge.value.analytic.stresses import StressLosses, stress_losses
-from nhedge.value.instruments.instrument import Instrument, PolicyShare
+from nhedge.value.analytic.stresses_later import FutureLosses, future_losses
+from nhedge.value.analytic.stresses_today import StressLosses, stress_losses
+from nhedge.value.instruments.instrument import Instrument
 from nhedge.value.needs import Needs
-from nhedge.value.on_paths.all_paths import Progress, walk_all_paths
-from nhedge.value.policies.book import Book, Survival
+from nhedge.value.on_paths.blocks import MeanSurvival, Progress, walk_all_paths
+from nhedge.value.policies.book import Survival
 
 
 @dataclass(frozen=True)
@@ -47,21 +51,15 @@ class Valuation:
         """One instrument's present value, or another of its figures, on each path."""
         return self.figures[figure][self.names.index(name)]
 
+    @property
+    def sources(self) -> list[Source]:
+        """The sources of risk whose parts are among the figures. The trend's is what they leave."""
+        return [source for source in SOURCES if source.name in self.figures]
+
     def sampling_covariance(self, names: Sequence[str]) -> Floats:
         """The covariance between these instruments that comes from who dies and who lapses."""
         noises = [self.sampling[name] for name in names]
         return np.array([[one.covariance(other) for other in noises] for one in noises], float)
-
-
-@dataclass(frozen=True)
-class _Portfolio:
-    """A book, and every instrument that holds a share of its policies."""
-
-    name: str
-    book: Book
-    shares: dict[str, PolicyShare]
-    mean_survival: MeanSurvival
-    survival: Survival  # central; or for a scenario file, mean
 
 
 def value_books(
@@ -71,44 +69,86 @@ def value_books(
     workers: Workers | None = None,
     progress: Progress | None = None,
 ) -> Valuation:
-    """Value portfolios, and any other instruments on them, on every path."""
-    needs = needs or Needs()
+    """Value portfolios, and any other instruments on them, at the scenarios' own horizon."""
+    seen = [scenarios.horizon], Projection(scenarios)
+    return value_at_horizons(scenarios, instruments, needs or Needs(), *seen, workers, progress)[0]
+
+
+def value_at_horizons(
+    scenarios: Scenarios,
+    instruments: Mapping[str, Instrument],
+    needs: Needs,
+    horizons: Sequence[int | None],
+    projection: Projection,
+    workers: Workers | None = None,
+    progress: Progress | None = None,
+) -> list[Valuation]:
+    """The instruments' values on every path, as seen after each of some rising numbers of years.
+
+    None is the whole run-off. Every value on a path comes from here. What rests on mean survival
+    can be asked for only with a single horizon.
+    """
     walked = walk_all_paths(
-        scenarios, list(instruments.values()), needs, [scenarios.horizon], workers, progress
+        scenarios, list(instruments.values()), needs, horizons[::-1], workers, progress
     )
     means = dict(zip(instruments, walked.mean_survival, strict=True))
+    best_estimates = {}
+    for row, (name, instrument) in enumerate(instruments.items() if scenarios.has_central else ()):
+        # A walk along the central projection must give the best estimate. For a portfolio, they
+        # differ a little where ratings are interpolated. For a deal, this leaves its surprise.
+        best_estimates[name] = projection.best_estimate(instrument)
+        on_central = central.value_of_weights(scenarios, instrument.weights)
+        walked.figures["value"][:, row] += best_estimates[name] - on_central
+
     portfolios = [
-        _portfolio(name, scenarios, instruments, means[name])
+        _Portfolio(name, scenarios, instruments, means[name])
         for name, instrument in instruments.items()
         if not instrument.deal
     ]
-    figures = {name: figure[0] for name, figure in walked.figures.items()}
-    found = Valuation(scenarios, tuple(instruments), figures)
-    if scenarios.has_central:
-        for name, instrument in instruments.items():
-            found.best_estimates[name] = central.best_estimate(scenarios, instrument)
-            found.of(name)[:] += _correction(scenarios, instrument, found.best_estimates[name])
-    if needs.sampling or needs.book_size:
-        found = _with_sampling_risk(found, portfolios, needs)
-    if needs.sensitivities:
-        _add_sensitivities(found, instruments, portfolios, means)
-    if needs.regime:
-        found = _with_stresses(found, portfolios, needs.regime)
+    found = []
+    for number, horizon in enumerate(horizons, 1):
+        figures = {name: figure[-number] for name, figure in walked.figures.items()}
+        own = replace(scenarios, horizon=horizon)
+        valuation = Valuation(own, tuple(instruments), figures, best_estimates=best_estimates)
+        if needs.sampling or needs.book_size:
+            valuation = _with_sampling_risk(valuation, portfolios, needs)
+        if needs.sensitivities:
+            _add_sensitivities(valuation, instruments, portfolios, means)
+        if needs.regime:
+            valuation = _with_stresses(valuation, portfolios, needs.regime)
+        found.append(valuation)
     return found
 
 
-def _portfolio(
-    name: str, scenarios: Scenarios, instruments: Mapping[str, Instrument], mean: MeanSurvival
-) -> _Portfolio:
-    book = instruments[name].book
-    shares = {n: i.policies for n, i in instruments.items() if i.policies and i.book is book}
-    if scenarios.has_central:
-        return _Portfolio(name, book, shares, mean, central.central_survival(scenarios, book))
-    return _Portfolio(name, book, shares, mean, _on_mean_survival(book, mean))
+class _Portfolio:
+    """A book, and every instrument whose legs are on it."""
 
+    def __init__(
+        self,
+        name: str,
+        scenarios: Scenarios,
+        instruments: Mapping[str, Instrument],
+        mean_survival: MeanSurvival,
+    ) -> None:
+        self.name, self.book, self.mean_survival = name, instruments[name].book, mean_survival
+        self._scenarios = scenarios
+        self.legs = {
+            other: own.policies
+            for other, own in instruments.items()
+            if own.policies and own.policies.portfolio == name
+        }
+        self.instruments = {other: instruments[other] for other in self.legs}
 
-def _on_mean_survival(book: Book, mean: MeanSurvival) -> Survival:
-    return lambda lives: book.simulated.blend(mean.whole[0], lives)
+    def on_mean_survival(self, lives: Ints) -> Floats:
+        """A `Survival`, averaged over the paths."""
+        return self.book.simulated.blend(self.mean_survival.whole[0], lives)
+
+    @property
+    def survival(self) -> Survival:
+        """Central; or for a scenario file, mean."""
+        if self._scenarios.has_central:
+            return central.central_survival(self._scenarios, self.book)
+        return self.on_mean_survival
 
 
 def _with_sampling_risk(
@@ -118,15 +158,9 @@ def _with_sampling_risk(
     noises = dict.fromkeys(valuation.names, Noise())
     horizon, drawn = valuation.scenarios.horizon, needs.sampling
     for own in portfolios:
-        if not drawn and own.shares.keys().isdisjoint(needs.book_size):
-            continue
-        survival = _on_mean_survival(own.book, own.mean_survival) if drawn else own.survival
-        whole = moments(own.book, survival, horizon, third=drawn)
-        treaties = {name: share for name, share in own.shares.items() if share.is_ceded}
-        noises |= {name: noise_of_lives(name, whole) for name in own.shares}
-        if treaties:
-            retained = retained_moments(own.book, list(treaties.values()), survival, horizon, drawn)
-            noises |= noise_of_treaties(own.name, list(treaties), whole, *retained)
+        if drawn or not own.legs.keys().isdisjoint(needs.book_size):
+            survival = own.on_mean_survival if drawn else own.survival
+            noises |= sampling_noises(own.name, own.instruments, survival, horizon, third=drawn)
     if drawn:
         valuation.figures["sampling"] = draw_noise(valuation.scenarios, noises)
         valuation.figures["value"] += valuation.figures["sampling"]
@@ -148,8 +182,8 @@ def _add_sensitivities(
             survival = means[name].whole[0]
         valuation.own_lives_slopes[name] = own_lives_slopes(instrument.weights, survival)
     for own in portfolios if scenarios.has_central else ():
-        changes = lapse_sensitivities(own.book, own.survival, list(own.shares.values()))
-        valuation.lapse_sensitivities.update(zip(own.shares, changes, strict=True))
+        changes = lapse_sensitivities(own.book, own.survival, list(own.legs.values()))
+        valuation.lapse_sensitivities.update(zip(own.legs, changes, strict=True))
 
 
 def _with_stresses(
@@ -160,39 +194,12 @@ def _with_stresses(
     today = dict.fromkeys(valuation.names, StressLosses({}, {}))
     later: dict[str, FutureLosses] = {name: {} for name in valuation.names}
     for own in portfolios:
-        shares = list(own.shares.values())
-        losses = stress_losses(own.book, regime, shares, own.mean_survival, scenarios.paths)
-        today.update(zip(own.shares, losses, strict=True))
+        legs = list(own.legs.values())
+        losses = stress_losses(own.book, regime, legs, own.mean_survival, scenarios.paths)
+        today.update(zip(own.legs, losses, strict=True))
         if scenarios.has_central:
-            future = future_losses(own.book, regime, own.survival, shares)
-            later.update(zip(own.shares, future, strict=True))
+            future = future_losses(own.book, regime, own.survival, legs)
+            later.update(zip(own.legs, future, strict=True))
     discount = portfolios[0].book.basis.interest.discount(np.arange(1.0, OLDEST + 1))
     future_capital = FutureCapital(regime, later, discount) if scenarios.has_central else None
     return replace(valuation, stress_losses=today, future_capital=future_capital)
-
-
-def horizon_values(
-    scenarios: Scenarios,
-    instruments: Mapping[str, Instrument],
-    horizons: Sequence[int],
-    best_estimates: Mapping[str, float],
-    workers: Workers | None = None,
-) -> Floats:
-    """Values [horizon, instrument, path] as seen after each of some rising numbers of years.
-
-    They are without sampling risk.
-    """
-    walked = walk_all_paths(scenarios, list(instruments.values()), Needs(), horizons[::-1], workers)
-    values = walked.figures["value"][::-1]
-    for row, (name, instrument) in enumerate(instruments.items()):
-        values[:, row] += _correction(scenarios, instrument, best_estimates[name])
-    return values
-
-
-def _correction(scenarios: Scenarios, instrument: Instrument, best_estimate: float) -> float:
-    """What makes a walk along the central projection give the best estimate exactly.
-
-    For a portfolio, the two differ a little where ratings are interpolated. For a deal, this is
-    what makes its value a surprise.
-    """
-    return best_estimate - central.value_of_weights(scenarios, instrument.weights)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from nhedge.calibrate.tails import tail
+from nhedge.calibrate.deviations import tail
 from nhedge.errors import InputError
 from nhedge.value.needs import Needs
 from nhedge.value.valuation import value_books

@@ -46,11 +46,11 @@ def test_several_specs_go_on_past_a_failure(cli, tmp_path):
 
 def test_a_sweep_gives_what_separate_runs_give_and_shares_its_work(cli, tmp_path, monkeypatch):
     spec, calls = write_spec(tmp_path), []
-    for module, name in ((generators, "fit_generator"), (sweep, "value_books")):
+    for module, name in ((generators, "fit_generator"), (sweep, "value_at_horizons")):
         real = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *a, f=real: calls.append(f.__name__) or f(*a))
     cli("sweep", spec, "--vary", "interest=2%,0.04", "--vary", "hedges.H.max_ratio=0.1,9")
-    assert calls == ["fit_generator", "value_books", "value_books"]
+    assert calls == ["fit_generator", "value_at_horizons", "value_at_horizons"]
     rows = list(csv.DictReader((OUT / "sweep.csv").read_text().splitlines()))
     assert [row["interest"] for row in rows] == ["0.02", "0.02", "0.04", "0.04"]
     for row in rows:
@@ -67,7 +67,7 @@ def test_a_sweep_does_not_resume_from_another_numpy(cli, tmp_path, monkeypatch):
     libraries = found["provenance"]["libraries"]
     assert all(libraries[name] == metadata.version(name) for name in ("numpy", "scipy", "numba"))
     monkeypatch.setattr(
-        "nhedge.pipeline.inputs.provenance.library_versions",
+        "nhedge.pipeline.provenance.library_versions",
         lambda: libraries | {"numpy": "2.99.0"},
     )
     assert "Resumed" not in cli(*command).stderr

@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 from matplotlib.path import Path
 
-from nhedge.evaluate.density import density_regions
-from nhedge.evaluate.outcomes import OUTCOMES, classify
-from nhedge.evaluate.regions import hull_regions
+from nhedge.evaluate.position import OUTCOMES, classify
+from nhedge.evaluate.regions import density_regions, hull_regions
 
 
 def needle(count, seed, width=1e-3):

@@ -6,8 +6,6 @@ import pytest
 from nhedge.errors import InputError
 from nhedge.pipeline.generators import Generators
 from nhedge.pipeline.inputs import read_inputs
-from nhedge.pipeline.inputs.past import read_past
-from nhedge.pipeline.inputs.studies import studies
 from nhedge.spec import load_spec
 from tests.experience.histories import population, q, spec_of, study, write_rows
 from tests.support import US_MALE, gompertz, write_hmd, write_spec
@@ -72,4 +70,4 @@ def test_a_scenario_file_can_be_studied_beside_but_takes_no_factor(tmp_path):
     assert study(tmp_path, [cell(70, 2015)], US_MALE, generators).experience[0].deaths == 100
     spec = load_spec(spec_of(tmp_path, [cell(70, 2015)], US_MALE, generators))
     with pytest.raises(InputError, match="theirs is a scenario file, whose rates are final"):
-        studies(spec, read_past(spec), {})
+        read_inputs(spec)

@@ -14,10 +14,8 @@ from nhedge import machine
 from nhedge.machine import MEGABYTE, Memory, Room
 from nhedge.parallel import Threads
 from nhedge.pipeline import memory
-from nhedge.pipeline.inputs import file_sizes
-from nhedge.pipeline.jobs import plan_jobs, run_jobs
+from nhedge.pipeline.jobs import run_jobs
 from nhedge.pipeline.listener import Listener
-from nhedge.value.valuation import value_books
 from tests.support import US_MALE, hedge, prepare, write_spec
 
 
@@ -25,7 +23,6 @@ from tests.support import US_MALE, hedge, prepare, write_spec
 def leave(monkeypatch):
     """Sets the bytes that are free, beyond the base."""
     monkeypatch.setattr(memory, "SMALL", 0)
-    monkeypatch.setattr(file_sizes, "SMALL", 0)
     monkeypatch.setattr(Memory, "held", memory.BASE)
     return lambda free: monkeypatch.setattr(Memory, "room", Room(free, "the test"))
 
@@ -79,12 +76,7 @@ def test_a_sweep_goes_on_past_a_point_that_cannot_fit(cli, tmp_path, leave):
 )
 def test_the_estimate_counts_the_arrays_that_are_kept(tmp_path, changes):
     inputs, scenarios = prepare(tmp_path, paths=40, **changes)
-    found = run_jobs(plan_jobs(inputs), inputs, scenarios, Threads(), Listener(), value_books)
-    kept = {
-        id(each["g"]): each["g"]
-        for each in (found.calibration, found.evaluation, found.one_year)
-        if each
-    }
+    kept = run_jobs(inputs, scenarios, Threads(), Listener()).finished
     rows = sum(len(figure) for own in kept.values() for figure in own.figures.values())
     assert memory.arrays_kept(inputs) == rows
 

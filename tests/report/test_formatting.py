@@ -1,6 +1,6 @@
 import pytest
 
-from nhedge.report.formatting import estimate
+from nhedge.formatting import estimate
 
 
 @pytest.mark.parametrize(

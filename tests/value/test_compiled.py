@@ -71,7 +71,7 @@ def test_every_figure_on_every_path(tmp_path, generator, horizon):
         duration=True,
         delta=generator["model"] != "bootstrap",
         regime=REGIMES["solvency2"],
-        sources=inputs.sources_of_risk,
+        sources=scenarios["g"].sources,
     )
     plain, fast = (
         value_books(replace(scenarios["g"], compiled=compiled), inputs.books, needs)

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from nhedge.errors import InputError
+from nhedge.fit.generator import fit_generator
 from nhedge.fit.history import MIN_YEARS, make_history
 from nhedge.notices import Notice, texts
 from nhedge.pipeline.commands.findings import (
@@ -12,7 +13,6 @@ from nhedge.pipeline.commands.findings import (
     unscaled_scenarios,
 )
 from nhedge.pipeline.context import working_on
-from nhedge.pipeline.generators import fit_generator
 from nhedge.pipeline.inputs.past import read_past
 from nhedge.pipeline.listener import Listener
 from nhedge.simulate.backtest import score_forecast

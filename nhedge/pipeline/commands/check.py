@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 from nhedge.pipeline.context import working_on
-from nhedge.pipeline.generator_notices import generator_notices
+from nhedge.pipeline.doubts import generator_notices, shared_risk_notices
 from nhedge.pipeline.generators import Generators
 from nhedge.pipeline.inputs import Inputs, read_inputs
 from nhedge.pipeline.inputs.combinations import check_combinations
-from nhedge.pipeline.inputs.file_sizes import check_policy_files
-from nhedge.pipeline.inputs.shared_risk import shared_risk_notices
+from nhedge.pipeline.memory import check_policy_files
 from nhedge.spec import Spec
 
 

@@ -7,14 +7,13 @@ from pathlib import Path
 from nhedge.errors import Gathered, InputError
 from nhedge.experience.results import BREAKDOWNS, Band, Experience
 from nhedge.files.contents import Checksum
+from nhedge.formatting import Unit
 from nhedge.notices import Notice, notices_as_json
 from nhedge.pipeline.context import working_on
-from nhedge.pipeline.inputs.experience import make_studies
 from nhedge.pipeline.inputs.own_tables import read_own_bases
 from nhedge.pipeline.inputs.past import read_past
-from nhedge.pipeline.inputs.studies import experience_notices
+from nhedge.pipeline.inputs.studies import experience_notices, make_studies
 from nhedge.report.figures.request import FigureRequest
-from nhedge.report.formatting import Unit
 from nhedge.report.sentences.experience import finding, period
 from nhedge.report.tables.csv_file import to_csv
 from nhedge.report.tables.experience import breakdown, levels, overall

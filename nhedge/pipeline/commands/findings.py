@@ -13,8 +13,7 @@ from nhedge.notices import Notice, notices_as_json
 from nhedge.pipeline.publish import Publisher
 from nhedge.report.figures.request import FigureRequest
 from nhedge.report.tables.csv_file import Row, to_csv
-from nhedge.simulate.fitted_paths import scenarios_of
-from nhedge.simulate.scenarios import Scenarios
+from nhedge.simulate.scenarios import Scenarios, scenarios_of
 from nhedge.spec import Spec
 from nhedge.store import formats
 from nhedge.store.folder import Folder

@@ -6,6 +6,7 @@ import numpy as np
 
 from nhedge.errors import under
 from nhedge.fit.dynamics import fit_dynamics
+from nhedge.fit.generator import fit_generator
 from nhedge.fit.goodness import criteria
 from nhedge.fit.history import History
 from nhedge.fit.joint import fit_history
@@ -19,16 +20,15 @@ from nhedge.pipeline.commands.findings import (
     first_with_each_dataset,
     unscaled_scenarios,
 )
-from nhedge.pipeline.compute import life_expectancies
 from nhedge.pipeline.context import working_on
-from nhedge.pipeline.generators import fit_generator
 from nhedge.pipeline.inputs.past import Past, read_past
 from nhedge.pipeline.listener import Listener
+from nhedge.pipeline.provenance import life_expectancies
 from nhedge.report.tables.csv_file import Row
 from nhedge.report.tables.life_tables import life_tables
 from nhedge.simulate.bands import percentiles, yearly_rates
-from nhedge.simulate.fitted_paths import scenarios_of
 from nhedge.simulate.plausibility import implausibilities
+from nhedge.simulate.scenarios import scenarios_of
 from nhedge.spec import Spec
 
 CENTRAL_YEARS = 50

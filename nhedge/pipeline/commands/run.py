@@ -10,13 +10,12 @@ from nhedge.pipeline.context import working_on
 from nhedge.pipeline.generators import Generators
 from nhedge.pipeline.inputs import read_inputs
 from nhedge.pipeline.inputs.combinations import check_runnable
-from nhedge.pipeline.inputs.file_sizes import check_policy_files
 from nhedge.pipeline.listener import Listener
-from nhedge.pipeline.memory import check_paths
+from nhedge.pipeline.memory import check_paths, check_policy_files
 from nhedge.pipeline.publish import Publisher, write_tables
 from nhedge.spec import Spec
 from nhedge.store.folder import Folder
-from nhedge.store.run import Run, write_run
+from nhedge.store.run import FinishedRun, write_run
 
 
 def run(
@@ -26,7 +25,7 @@ def run(
     publisher: Publisher | None = None,
     workers: Workers | None = None,
     listener: Listener | None = None,
-) -> Run:
+) -> FinishedRun:
     """Read, simulate and compute. With `out`, write the results; with a publisher, the report."""
     listener = listener or Listener()
     positions = sum(len(hedge.evaluators) for hedge in spec.hedges.values())

@@ -15,15 +15,16 @@ from nhedge.errors import InputError
 from nhedge.evaluate.results import Results, SweepPoint
 from nhedge.machine import Memory
 from nhedge.parallel import Threads, Workers
-from nhedge.pipeline.compute import compute, provenance
+from nhedge.pipeline.compute import compute
 from nhedge.pipeline.context import working_on
 from nhedge.pipeline.generators import Generators
 from nhedge.pipeline.inputs import Inputs, read_inputs
 from nhedge.pipeline.inputs.combinations import check_runnable
-from nhedge.pipeline.inputs.file_sizes import check_policy_files
 from nhedge.pipeline.inputs.past import Past, read_past
+from nhedge.pipeline.jobs import ValueFunction
 from nhedge.pipeline.listener import Listener
-from nhedge.pipeline.memory import check_paths
+from nhedge.pipeline.memory import check_paths, check_policy_files
+from nhedge.pipeline.provenance import provenance
 from nhedge.pipeline.publish import Publisher
 from nhedge.report.figures.sweep_lines import sweep_figures
 from nhedge.report.tables.csv_file import to_csv
@@ -34,7 +35,7 @@ from nhedge.store import formats
 from nhedge.store.folder import Folder
 from nhedge.value.instruments.instrument import Instrument
 from nhedge.value.needs import Needs
-from nhedge.value.valuation import Valuation, value_books
+from nhedge.value.valuation import Valuation, value_at_horizons
 
 MAX_POINTS = 10_000
 
@@ -82,7 +83,7 @@ class _Shared:
     memory: Memory | None  # if the paths are valued here
     past: tuple[str, Past] | None = None
     inputs: tuple[str, Inputs] | None = None
-    valuations: dict[tuple[str, bool, int | None], tuple[Any, Valuation]] = field(
+    valuations: dict[tuple[str, bool, int | None], tuple[Any, list[Valuation]]] = field(
         default_factory=dict
     )
 
@@ -103,18 +104,17 @@ class _Shared:
 
     def value(
         self, scenarios: Scenarios, books: Mapping[str, Instrument], needs: Needs, *rest: Any
-    ) -> Valuation:
+    ) -> list[Valuation]:
         # The scenarios are kept in the entry, so that the generator's id stays its own.
         slot = scenarios.name, scenarios.fresh, scenarios.horizon
         key = id(scenarios.generator), scenarios.seed, scenarios.paths, scenarios.compiled, needs
         if slot not in self.valuations or self.valuations[slot][0][0] != key:
-            self.valuations[slot] = (key, scenarios), value_books(scenarios, books, needs, *rest)
+            found = value_at_horizons(scenarios, books, needs, *rest)
+            self.valuations[slot] = (key, scenarios), found
         return self.valuations[slot][1]
 
 
-def _compute(
-    setup: tuple[Workers, Callable[..., Valuation]], job: Prepared
-) -> Results | InputError:
+def _compute(setup: tuple[Workers, ValueFunction], job: Prepared) -> Results | InputError:
     try:
         with job[0].spec.origin.locating():
             return compute(*job, setup[0], Listener(), setup[1]).results
@@ -164,7 +164,7 @@ def sweep(
             progress(1)
 
     # Here, each point's blocks share the threads. On a cluster, whole points are the pieces.
-    setup = (workers, shared.value) if local else (Threads(), value_books)
+    setup = (workers, shared.value) if local else (Threads(), value_at_horizons)
     with working_on(specs[0]), listener.progress("Sweeping", len(specs)) as progress:
         results = (Threads() if local else workers).map(_compute, setup, jobs(progress))
         for done, outcome in enumerate(results):

@@ -12,20 +12,19 @@ from nhedge.errors import InputError
 from nhedge.evaluate.results import LifeExpectancy, Provenance
 from nhedge.experience.results import Experience
 from nhedge.notices import Notice, texts
-from nhedge.pipeline.compute import life_expectancies, provenance
 from nhedge.pipeline.context import working_on
-from nhedge.pipeline.generator_notices import generator_notices
+from nhedge.pipeline.doubts import generator_notices
 from nhedge.pipeline.generators import Generators
 from nhedge.pipeline.inputs import Inputs, read_inputs
-from nhedge.pipeline.inputs.file_sizes import check_policy_files
 from nhedge.pipeline.listener import Listener
+from nhedge.pipeline.memory import check_policy_files
+from nhedge.pipeline.provenance import life_expectancies, provenance
 from nhedge.report.tables.csv_file import Row, to_csv, write_columns
-from nhedge.simulate.scenarios import Scenarios
 from nhedge.spec import Spec
 from nhedge.store import formats
 from nhedge.store.folder import Folder
-from nhedge.value.analytic import central
 from nhedge.value.analytic.by_year import cash_flows_by_year
+from nhedge.value.analytic.central import Projection
 
 NO_CENTRAL = (
     "is a scenario file, which has no central projection of its own and so no best estimate."
@@ -57,17 +56,17 @@ class CentralValuation:
 
     results: ValueResults
     inputs: Inputs
-    scenarios: dict[str, Scenarios]
+    projections: dict[str, Projection]  # by generator
 
     def policy_values(self) -> list[dict[str, Any]]:
         """The columns of policy_values.csv, in a part for each portfolio and generator."""
         with working_on(self.inputs.spec):
-            return list(_policies(self.inputs, self.scenarios, []))
+            return list(_policies(self.inputs, self.projections, []))
 
     def cash_flows(self) -> list[Row]:
         """The rows of cash_flows.csv."""
         with working_on(self.inputs.spec):
-            return list(_cash_flows(self.inputs, self.scenarios))
+            return list(_cash_flows(self.inputs, self.projections))
 
 
 def value(spec: Spec, out: Path | None, listener: Listener) -> CentralValuation:
@@ -85,19 +84,20 @@ def value(spec: Spec, out: Path | None, listener: Listener) -> CentralValuation:
         scenarios = Generators(folder, listener).scenarios(inputs, fitted)
         notices = inputs.notices + generator_notices(inputs, scenarios)
         notices += [Notice("no_best_estimate", f"Generator {name} {NO_CENTRAL}") for name in files]
+        projections = {name: Projection(own) for name, own in scenarios.items()}
         results = ValueResults(
             format=formats.RESULTS,
             name=spec.name,
             provenance=provenance(inputs, scenarios),
             portfolios=[],
             life_expectancy=life_expectancies(scenarios),
-            instruments=list(_instruments(inputs, scenarios)),
+            instruments=list(_instruments(inputs, projections)),
             experience=inputs.experience,
             warnings=texts(notices),
             notices=notices,
         )
         # A large book is held one part at a time, so the totals are filled in as the parts pass.
-        parts = _policies(inputs, scenarios, results.portfolios)
+        parts = _policies(inputs, projections, results.portfolios)
         if folder:
             with folder.replacing("value") as stages:
                 stage = stages["value"]
@@ -105,24 +105,25 @@ def value(spec: Spec, out: Path | None, listener: Listener) -> CentralValuation:
                 (stage / "best_estimates.csv").write_bytes(to_csv(results.portfolios))
                 if results.instruments:
                     (stage / "instruments.csv").write_bytes(to_csv(results.instruments))
-                cash_flows = list(_cash_flows(inputs, scenarios))
+                cash_flows = list(_cash_flows(inputs, projections))
                 (stage / "cash_flows.csv").write_bytes(to_csv(cash_flows))
                 (stage / "value.json").write_text(results.to_json() + "\n", encoding="utf-8")
         else:
             for _ in parts:
                 pass
-    return CentralValuation(results, inputs, scenarios)
+    return CentralValuation(results, inputs, projections)
 
 
 def _policies(
-    inputs: Inputs, scenarios: dict[str, Scenarios], totals: list[dict[str, Any]]
+    inputs: Inputs, projections: dict[str, Projection], totals: list[dict[str, Any]]
 ) -> Iterator[dict[str, Any]]:
     """Columns for each portfolio and generator. Their sums are added to `totals`."""
     for name, instrument in inputs.books.items():
         book, labels = instrument.book, inputs.labels[name]
         first = np.unique(np.arange(len(book.weight))[book.policy_of_piece], return_index=True)[1]
-        for generator, own in scenarios.items():
-            parts = central.by_policy(own, book)
+        assert instrument.policies is not None
+        for generator, own in projections.items():
+            parts = own.by_policy(instrument.policies)
             values = {"best_estimate": np.sum(list(parts.values()), axis=0), **parts}
             sums = {key: float(column.sum()) for key, column in values.items()}
             totals.append({"name": name, "generator": generator, **sums})
@@ -137,11 +138,11 @@ def _policies(
             }
 
 
-def _instruments(inputs: Inputs, scenarios: dict[str, Scenarios]) -> Iterator[dict[str, Any]]:
+def _instruments(inputs: Inputs, projections: dict[str, Projection]) -> Iterator[dict[str, Any]]:
     for name, trade in inputs.trades.items():
         assert trade.deal is not None
-        for generator, own in scenarios.items():
-            fee_base = central.fee_base(own, trade)
+        for generator, own in projections.items():
+            fee_base = own.benefits(trade)
             yield {
                 "name": name,
                 "generator": generator,
@@ -152,10 +153,12 @@ def _instruments(inputs: Inputs, scenarios: dict[str, Scenarios]) -> Iterator[di
             }
 
 
-def _cash_flows(inputs: Inputs, scenarios: dict[str, Scenarios]) -> Iterator[Row]:
+def _cash_flows(inputs: Inputs, projections: dict[str, Projection]) -> Iterator[Row]:
     for name, instrument in inputs.books.items():
-        for generator, own in scenarios.items():
-            flows, values = (cash_flows_by_year(own, instrument.book, d) for d in (False, True))
+        legs = instrument.policies
+        assert legs is not None
+        for generator, own in projections.items():
+            flows, values = (cash_flows_by_year(own.scenarios, legs, d) for d in (False, True))
             net, present = (np.sum(list(each.values()), axis=0) for each in (flows, values))
             for y in range(np.flatnonzero(np.any(list(flows.values()), axis=0)).max(initial=0) + 1):
                 yield {

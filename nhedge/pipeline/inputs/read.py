@@ -1,10 +1,11 @@
 """Reading a spec's data, curve, tables and portfolios into `Inputs`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from nhedge.calibrate.terms import limits_of
 from nhedge.data.curves.interest import Interest
 from nhedge.data.policies.columns import Policies, Setting
 from nhedge.data.policies.lines import from_lines
@@ -12,18 +13,19 @@ from nhedge.errors import Gathered, InputError
 from nhedge.experience.results import Experience
 from nhedge.files.contents import Checksum
 from nhedge.notices import Notice
-from nhedge.pipeline.inputs.own_tables import OwnBasis, read_own_bases
+from nhedge.pipeline.inputs.own_tables import OwnBasis, read_own_bases, table_notices
 from nhedge.pipeline.inputs.past import Past, read_past
-from nhedge.pipeline.inputs.studies import Study, experience_notices, studies
-from nhedge.pipeline.inputs.tables_and_books import table_notices
-from nhedge.pipeline.inputs.trades import make_trades
 from nhedge.simulate.old_ages import BRIDGE_TO, MEASURED_ERROR, MIN_LAST_AGE, oldest_held
 from nhedge.spec import Spec
 from nhedge.spec.portfolios import PolicyFile, Portfolio
 from nhedge.spec.regimes import Regime
 from nhedge.spec.time import CurveInterest, FlatInterest
 from nhedge.value.instruments.instrument import Instrument, held_portfolio
+from nhedge.value.instruments.trades import MAKERS, Market
 from nhedge.value.policies.book import Basis, Book, compile_book
+
+if TYPE_CHECKING:
+    from nhedge.pipeline.inputs.studies import Study
 
 MAX_GAP = 50  # years from the data to the valuation date
 FEW_LIVES = 10  # weights with fractions that add up to less are taken for shares
@@ -40,7 +42,7 @@ class Inputs:
     own_bases: dict[str, OwnBasis]  # by population, for those with a table
     books: dict[str, Instrument] = field(default_factory=dict)  # the portfolios
     trades: dict[str, Instrument] = field(default_factory=dict)  # the spec's `instruments`
-    studies: dict[str, Study] = field(default_factory=dict)  # by population, of its own deaths
+    studies: "dict[str, Study]" = field(default_factory=dict)  # by population, of its own deaths
     notes: dict[str, list[str]] = field(default_factory=dict)  # how each file was understood
     labels: dict[str, dict[str, Any]] = field(default_factory=dict)  # of each policy, if asked for
     files: list[Checksum] = field(default_factory=list)  # besides the mortality data
@@ -72,20 +74,8 @@ class Inputs:
         of_hedges = (hedge.level or 0 for hedge in spec.hedges.values())
         return max(*spec.evaluation.levels, regime.level if regime else 0, *of_hedges)
 
-    @property
-    def sources_of_risk(self) -> tuple[str, ...]:
-        """Those that the walk must tell apart from the trend."""
-        populations = self.spec.populations.values()
-        present = {
-            "level": any(own.level_risk or own.experience for own in populations),
-            "improvement": any(own.improvement_risk for own in populations),
-            "interest": self.spec.stochastic_interest is not None,
-        }
-        return tuple(source for source, is_present in present.items() if is_present)
-
     def counts_lives(self, name: str) -> bool:
-        """Whether an instrument's weights, if it has policies, are numbers of lives and not
-        shares."""
+        """Whether an instrument's weights, if it has any, are numbers of lives and not shares."""
         policies = self.instruments[name].policies
         if policies is None or isinstance(self.spec.portfolios[policies.portfolio], PolicyFile):
             return True
@@ -111,6 +101,7 @@ def read_inputs(spec: Spec, past: Past | None = None, labelled: bool = False) ->
         pay_at_limiting_age=spec.at_limiting_age == "pay",
         youngest={name: int(data.ages[0]) for name, data in past.populations.items()},
         tables={name: own.table for name, own in own_bases.items()},
+        by_payment_year=spec.stochastic_interest is not None,
     )
     sexes = {name: data.sex for name, data in past.populations.items()}
     setting = Setting(sexes, spec.valuation_date, spec.age_basis)
@@ -128,22 +119,38 @@ def read_inputs(spec: Spec, past: Past | None = None, labelled: bool = False) ->
     for name, own in own_bases.items():
         inputs.files.extend(own.files)
         inputs.notices.extend(notice.about("population", name) for notice in own.notices)
-    inputs.studies.update(studies(spec, past, own_bases))
-    inputs.files.extend(study.file for study in inputs.studies.values())
-    inputs.notices.extend(experience_notices(inputs.studies))
+    if any(population.experience for population in spec.populations.values()):
+        _add_studies(inputs)
     for name, (policies, book) in read.items():
-        inputs.books[name] = held_portfolio(
-            name, book, by_payment_year=spec.stochastic_interest is not None
-        )
+        inputs.books[name] = held_portfolio(name, book)
         inputs.notes[name] = policies.notes
         inputs.labels[name] = policies.labels if labelled else {}
         inputs.files.extend(policies.files)
         inputs.notices.extend(notice.about("portfolio", name) for notice in policies.notices)
     if spec.portfolios:
-        inputs.trades.update(make_trades(spec, inputs.books, past, interest))
+        inputs.trades.update(_make_trades(spec, inputs.books, past, interest))
     inputs.notices.extend(_unseen_old_ages(inputs))
-    inputs.notices.extend(table_notices(inputs))
+    inputs.notices.extend(table_notices(spec, own_bases, inputs.books, first_year))
     return inputs
+
+
+def _add_studies(inputs: Inputs) -> None:
+    from nhedge.pipeline.inputs.studies import experience_notices, make_studies  # slow to import
+
+    spec, problems = inputs.spec, Gathered()
+    supplied = [name for name, generator in spec.generators.items() if generator.file]
+    for name, population in spec.populations.items():
+        if supplied and population.experience:
+            problems.add(
+                f"{supplied[0]} is a scenario file, whose rates are final, so this study's factor "
+                "would have nothing to multiply. Take the factor and error from nhedge experience, "
+                "put the one in the file and the other in level_risk, and remove this.",
+                *("populations", name, "experience"),
+            )
+    problems.check()
+    inputs.studies.update(make_studies(spec, inputs.past, inputs.own_bases))
+    inputs.files.extend(study.file for study in inputs.studies.values())
+    inputs.notices.extend(experience_notices(inputs.studies))
 
 
 def _interest(spec: Spec) -> Interest:
@@ -214,3 +221,21 @@ def _first_year(day: date | None, last_year: int) -> int:
             "or use later data."
         )
     return year
+
+
+def _make_trades(
+    spec: Spec, books: Mapping[str, Instrument], past: Past, interest: Interest
+) -> dict[str, Instrument]:
+    """By name. Ratios that they cannot take are refused here, before anything is simulated."""
+    ages = {n: range(int(d.ages[0]), int(d.ages[-1]) + 1) for n, d in past.populations.items()}
+    market = Market(books, ages, interest, by_payment_year=spec.stochastic_interest is not None)
+    trades, problems = {}, Gathered()
+    for name, setting in spec.instruments.items():
+        with problems.under("instruments", name):
+            trades[name] = MAKERS[type(setting)](setting, market)
+    problems.check()
+    for name, hedge in spec.hedges.items():
+        with problems.under("hedges", name):
+            limits_of(hedge, {**books, **trades})
+    problems.check()
+    return trades

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from nhedge.evaluate.position import Position
-from nhedge.evaluate.results import HedgeResult, Results, by_name, worst_of
+from nhedge.evaluate.results import HedgeResult, Results, by_name, unhedged, worst_of
 from nhedge.report.figures.positions import PER_FIGURE, ShownPosition, evenly, pages
 from nhedge.report.figures.ratio_curves import ratio_charts
 from nhedge.report.figures.request import FigureRequest
 from nhedge.report.sentences.answer import answers
-from nhedge.report.sentences.words import unhedged
 from nhedge.report.vocabulary import vocabulary_of
 from nhedge.store.names import file_stem
-from nhedge.store.run import Run, rows_of
+from nhedge.store.run import FinishedRun, rows_of
 
 # By file stem: the function that draws it, and its caption.
 _FIGURES = {
@@ -109,7 +108,7 @@ _SECTIONS = {
 }
 
 
-def run_figures(run: Run, views: list[ShownPosition]) -> list[FigureRequest]:
+def run_figures(run: FinishedRun, views: list[ShownPosition]) -> list[FigureRequest]:
     if not views:
         return []
     results, shared = run.results, [("", (page,)) for page in pages(views)]
@@ -199,6 +198,6 @@ def _with_breaking_points(
             yield shown
 
 
-def _one_year(run: Run, hedge: HedgeResult) -> tuple[HedgeResult, Position]:
+def _one_year(run: FinishedRun, hedge: HedgeResult) -> tuple[HedgeResult, Position]:
     books = rows_of(hedge, run.one_year[hedge.generator])
     return hedge, Position.thinned(books, list(hedge.ratios.values()))

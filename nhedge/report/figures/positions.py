@@ -9,13 +9,12 @@ from typing import TypeVar
 import numpy as np
 
 from nhedge.arrays import Floats
-from nhedge.evaluate.density import density_regions
 from nhedge.evaluate.position import Position
-from nhedge.evaluate.regions import Region, hull_regions
+from nhedge.evaluate.regions import Region, density_regions, hull_regions
 from nhedge.evaluate.results import HedgeResult
-from nhedge.report.formatting import generator_name
+from nhedge.formatting import generator_name
 from nhedge.report.tables.csv_file import Row
-from nhedge.store.run import Run
+from nhedge.store.run import FinishedRun
 
 PER_FIGURE = 4  # positions that can share a figure and stay legible
 
@@ -52,14 +51,14 @@ class ShownPosition:
 
 
 def shown_position(
-    run: Run, hedge: HedgeResult, label: str, ratios: Sequence[float]
+    run: FinishedRun, hedge: HedgeResult, label: str, ratios: Sequence[float]
 ) -> ShownPosition:
     books, _ = run.books_of(hedge)
     density = run.results.provenance.settings.regions == "density"
     return ShownPosition(label, hedge, Position.thinned(books, ratios), len(books[0]), density)
 
 
-def shown_positions(run: Run) -> list[ShownPosition]:
+def shown_positions(run: FinishedRun) -> list[ShownPosition]:
     hedges = run.results.hedges
     several = len({hedge.generator for hedge in hedges}) > 1
     return [

@@ -6,9 +6,9 @@ from math import inf
 from nhedge.arrays import Floats
 from nhedge.evaluate.position import Position
 from nhedge.evaluate.results import HedgeResult
+from nhedge.formatting import generator_name, method_name, supported
 from nhedge.report.figures.positions import evenly
-from nhedge.report.formatting import generator_name, method_name, supported
-from nhedge.store.run import Run
+from nhedge.store.run import FinishedRun
 
 PER_CHART = 6  # curves, and marks
 
@@ -23,7 +23,7 @@ class RatioChart:
     allowed: tuple[float, float]  # the lowest and the highest ratio that any trades allow
 
 
-def ratio_charts(run: Run) -> list[RatioChart]:
+def ratio_charts(run: FinishedRun) -> list[RatioChart]:
     """Hedges with the same one instrument share a chart. A mix has its own, and is scaled whole."""
     groups: dict[tuple[str, ...], list[HedgeResult]] = {}
     for hedge in run.results.hedges:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from nhedge.evaluate.results import HedgeResult, SweepPoint
+from nhedge.formatting import generator_name, level
 from nhedge.report.figures.positions import evenly
 from nhedge.report.figures.request import FigureRequest
-from nhedge.report.formatting import generator_name, level
 from nhedge.report.tables.sweep import swept_hedges
 from nhedge.store.names import file_stem
 

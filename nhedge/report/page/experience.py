@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from nhedge.experience.results import Experience
+from nhedge.formatting import percent
 from nhedge.notices import Notice, most_pressing
-from nhedge.report.formatting import percent
 from nhedge.report.page.templates import page_templates
 from nhedge.report.sentences.experience import finding, period
 from nhedge.report.tables.table import Table

@@ -10,9 +10,9 @@ from typing import Any
 from markupsafe import Markup
 
 from nhedge.evaluate.results import Results
+from nhedge.formatting import level
 from nhedge.notices import most_pressing
 from nhedge.report.figures.request import FigureRequest
-from nhedge.report.formatting import level
 from nhedge.report.page.templates import page_templates
 from nhedge.report.sentences.answer import answers
 from nhedge.report.sentences.reasons import reasons
@@ -21,13 +21,15 @@ from nhedge.report.tables.catalogue import Place, shown_tables
 from nhedge.report.tables.provenance import assumptions
 from nhedge.report.tables.units import money_unit
 from nhedge.report.vocabulary import vocabulary_of
-from nhedge.store.run import Run
+from nhedge.store.run import FinishedRun
 
 FIRST_WARNINGS = 3  # shown beside the answer; the rest are counted there
 
 
 def to_html(
-    run: Run, sliders: Sequence[Mapping[str, Any]], figures: Sequence[tuple[FigureRequest, bytes]]
+    run: FinishedRun,
+    sliders: Sequence[Mapping[str, Any]],
+    figures: Sequence[tuple[FigureRequest, bytes]],
 ) -> str:
     """`figures` pairs each figure with its PNG."""
     templates = page_templates()

@@ -10,15 +10,21 @@ from typing import Any
 import numpy as np
 
 from nhedge.arrays import Floats, thinned
-from nhedge.calibrate.deviations import Deviations
-from nhedge.calibrate.tails import tail
-from nhedge.evaluate.outcomes import by_cause, classify, shares
-from nhedge.evaluate.position import DRAWN_PATHS, TOTAL, Position, position_of
+from nhedge.calibrate.deviations import Deviations, tail
+from nhedge.evaluate.position import (
+    DRAWN_PATHS,
+    TOTAL,
+    Position,
+    by_cause,
+    classify,
+    position_of,
+    shares,
+)
 from nhedge.evaluate.results import HedgeResult
+from nhedge.formatting import Unit, estimate, estimated_percent, figure, percent, rounded
 from nhedge.report.figures.positions import ShownPosition, shown_position
-from nhedge.report.formatting import Unit, estimate, estimated_percent, figure, percent, rounded
 from nhedge.report.vocabulary import vocabulary_of
-from nhedge.store.run import Run
+from nhedge.store.run import FinishedRun
 
 STEPS = 200
 DOTS = 600
@@ -41,7 +47,7 @@ def _reach(hedge: HedgeResult) -> tuple[float, int]:
     return STEPS / calibrated, calibrated
 
 
-def slider_data(run: Run, view: ShownPosition, unit: Unit) -> dict[str, Any]:
+def slider_data(run: FinishedRun, view: ShownPosition, unit: Unit) -> dict[str, Any]:
     """Everything that the page's script needs for one position."""
     hedge = view.result
     books, ratios = run.books_of(hedge)

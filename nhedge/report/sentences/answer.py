@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from nhedge.evaluate.results import HedgeResult, Results, by_name
-from nhedge.report.formatting import generator_name
+from nhedge.formatting import amount, effect, generator_name, share
 from nhedge.report.sentences import company
 from nhedge.report.sentences.capital import capital_sentences
 from nhedge.report.sentences.effects import (
@@ -21,7 +21,7 @@ from nhedge.report.sentences.effects import (
 from nhedge.report.sentences.holdings import as_ratios
 from nhedge.report.sentences.provisos import provisos
 from nhedge.report.sentences.ranking import best_of
-from nhedge.report.sentences.words import amount, effect, named, share, worst_model
+from nhedge.report.sentences.words import named, worst_model
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from nhedge.errors import counted
 from nhedge.evaluate.results import HedgeResult, Results
-from nhedge.report.formatting import level
+from nhedge.formatting import amount, level
 from nhedge.report.sentences.effects import highest, to_go_by
-from nhedge.report.sentences.words import amount, model, named
+from nhedge.report.sentences.words import model, named
 
 
 def capital_sentences(rows: Sequence[HedgeResult], results: Results) -> Iterator[str]:

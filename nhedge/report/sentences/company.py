@@ -6,18 +6,10 @@ Each sentence is under the generator that is worst for its own measure.
 from collections.abc import Iterator, Sequence
 
 from nhedge.evaluate.results import AsHeld, HedgeResult, Results
+from nhedge.formatting import amount, effect, joined, rate
 from nhedge.report.sentences.effects import Effect, best_known, highest, to_go_by
 from nhedge.report.sentences.holdings import actions, aim, other_way
-from nhedge.report.sentences.words import (
-    amount,
-    effect,
-    in_years,
-    joined,
-    model,
-    named,
-    rate,
-    worst_model,
-)
+from nhedge.report.sentences.words import in_years, model, named, worst_model
 
 MOST_PRICES = 4  # break-even prices in the answer; the report has them all
 CLEARLY = 1.02  # a standard deviation must be this many times another to be called higher

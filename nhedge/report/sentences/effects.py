@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from nhedge.evaluate.results import HedgeResult, Results, RiskSplit, StaticHedge
-from nhedge.report.sentences.words import joined, unhedged
+from nhedge.evaluate.results import HedgeResult, Results, RiskSplit, StaticHedge, unhedged
+from nhedge.formatting import joined
+from nhedge.simulate.sources import TREND, WALKED
 
 Choice = TypeVar("Choice")
 
-SYSTEMATIC = ("trend", "level", "improvement", "interest")  # the risks that more lives do not cure
+SYSTEMATIC = [source.name for source in (TREND, *WALKED)]  # the risks that more lives do not cure
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """An experience study in words."""
 
 from nhedge.experience.results import Band, Experience
-from nhedge.report.formatting import percent
+from nhedge.formatting import percent
 
 BREAKDOWN_WORDS = {
     "age": "Age",

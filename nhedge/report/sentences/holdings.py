@@ -3,9 +3,9 @@
 from nhedge.calibrate.methods import METHODS
 from nhedge.calibrate.sample import holdings_of
 from nhedge.evaluate.results import HedgeResult
-from nhedge.report.formatting import estimate, figure, rounded
+from nhedge.formatting import amount, estimate, figure, joined, rounded, share
 from nhedge.report.sentences.effects import to_go_by
-from nhedge.report.sentences.words import amount, in_years, joined, named, share, the_worst_of
+from nhedge.report.sentences.words import in_years, named, the_worst_of
 
 NO_CHANGE = 5e-4  # a ratio this near to what is held already calls for no action
 

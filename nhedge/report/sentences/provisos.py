@@ -3,22 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from nhedge.errors import counted
-from nhedge.evaluate.results import HedgeResult, Results, worst_of
+from nhedge.evaluate.cautions import turned_by_interest
+from nhedge.evaluate.results import HedgeResult, Results, unhedged, worst_of
+from nhedge.formatting import amount, effect, figure, joined, rate, share
 from nhedge.notices import Severity
-from nhedge.report.formatting import figure
-from nhedge.report.sentences.cautions import turned_by_interest
 from nhedge.report.sentences.effects import best_known, systematic_risks, to_go_by
 from nhedge.report.sentences.reasons import failure, works
-from nhedge.report.sentences.words import (
-    amount,
-    effect,
-    joined,
-    model,
-    named,
-    rate,
-    share,
-    unhedged,
-)
+from nhedge.report.sentences.words import model, named
 
 OF_THAT_ORDER = 1 / 3  # of the figure that another is set beside
 # The notices about a hedge that have sentences of their own in the answer.

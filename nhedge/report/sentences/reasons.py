@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from nhedge.evaluate.results import HedgeResult, Period, Results
-from nhedge.report.sentences.words import amount, effect, in_years, model, named, share, unhedged
+from nhedge.evaluate.results import HedgeResult, Period, Results, unhedged
+from nhedge.formatting import amount, effect, share
+from nhedge.report.sentences.words import in_years, model, named
 from nhedge.report.vocabulary import vocabulary_of
 
 WORKS = 0.5  # the share of a period's variance that a working hedge removes

@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
 
-from nhedge.evaluate.limits import too_few_for
-from nhedge.evaluate.outcomes import by_cause
-from nhedge.evaluate.results import HedgeResult, Results, by_name
-from nhedge.report.formatting import level, percent
+from nhedge.evaluate.position import by_cause
+from nhedge.evaluate.results import HedgeResult, Results, by_name, unhedged
+from nhedge.evaluate.simulation_limits import too_few_for
+from nhedge.formatting import amount, effect, joined, level, percent, share
 from nhedge.report.sentences.holdings import as_ratios
-from nhedge.report.sentences.words import amount, effect, joined, model, share, unhedged
+from nhedge.report.sentences.words import model
 from nhedge.report.vocabulary import vocabulary_of
+from nhedge.simulate.sources import SAMPLING, WALKED
 
 BALANCED = 0.015  # the least variance lies within this share of the ratio
 ONE_BY_ONE = 3  # other generators, beyond which they are summed up together
@@ -86,12 +87,9 @@ def _under(hedge: HedgeResult, results: Results) -> Iterator[str]:
             more_lives = effect(size.grown_variance_reduction, "it")
             sentence += f"; if a ratio above 1 means more lives, it {more_lives}"
         yield f"{sentence}."
-    if (split := hedge.risk_split) and split.sampling_variance:
-        yield f"The randomness of who dies is {share(split.sampling_share)} of the variance left."
-    if split and split.level_variance:
-        yield f"Level risk is {share(split.level_share)} of the variance left."
-    if split and split.improvement_variance:
-        yield f"Improvement risk is {share(split.improvement_share)} of the variance left."
+    for source in (SAMPLING, *WALKED):
+        if part := getattr(hedge.risk_split, f"{source.name}_share", 0):
+            yield f"{source.title} is {share(part)} of the variance left."
 
 
 def _elsewhere(others: Sequence[HedgeResult]) -> list[str]:

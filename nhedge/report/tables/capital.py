@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from nhedge.evaluate.results import Capital, Results
-from nhedge.report.formatting import level, rounded
+from nhedge.formatting import level, rounded
 from nhedge.report.tables.company import LEFT_OUT
 from nhedge.report.tables.result_table import Column, Record, ResultTable
 from nhedge.report.tables.units import AMOUNT, GENERATOR, NUMBER, TEXT, ColumnUnit

@@ -1,7 +1,7 @@
 """Tables of where the insurer stands, what it can trade, and how much the hedge can bear."""
 
 from nhedge.evaluate.results import Results
-from nhedge.report.formatting import rounded
+from nhedge.formatting import rounded
 from nhedge.report.tables.result_table import ABSENT, Column, Record, ResultTable
 from nhedge.report.tables.units import AMOUNT, GENERATOR, NUMBER, TEXT, WHOLE_NUMBER, ColumnUnit
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from nhedge.experience.results import Band, Experience
-from nhedge.report.formatting import percent
+from nhedge.formatting import percent
 from nhedge.report.sentences.experience import BREAKDOWN_WORDS, band_name
 from nhedge.report.tables.result_table import ABSENT, Column, Record, ResultTable
 from nhedge.report.tables.units import NUMBER, SHARE, TEXT, WHOLE_NUMBER, ColumnUnit

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from nhedge.evaluate.results import LifeExpectancy
-from nhedge.report.formatting import Unit, generator_name, percent
+from nhedge.formatting import Unit, generator_name, percent
 from nhedge.report.tables.life_expectancy import cohort_expectancies
 from nhedge.report.tables.table import Table
 

@@ -8,7 +8,7 @@ import numpy as np
 from nhedge.arrays import summed_by
 from nhedge.data.mortality.dataset import Mortality
 from nhedge.experience.results import Experience
-from nhedge.report.formatting import Unit, generator_name
+from nhedge.formatting import Unit, generator_name
 from nhedge.report.tables import experience
 from nhedge.report.tables.table import Table
 from nhedge.spec.products import PRODUCT_NAMES

@@ -1,8 +1,8 @@
 """Tables of the types of outcome that a hedge has."""
 
-from nhedge.evaluate.outcomes import OUTCOMES, by_cause
+from nhedge.evaluate.position import OUTCOMES, by_cause
 from nhedge.evaluate.results import Results
-from nhedge.report.formatting import generator_name, percent
+from nhedge.formatting import generator_name, percent
 from nhedge.report.tables.result_table import Column, ResultTable
 from nhedge.report.tables.units import GENERATOR, SHARE, TEXT, share_to
 from nhedge.report.vocabulary import vocabulary_of

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
-from nhedge.report.formatting import Unit
+from nhedge.formatting import Unit
 from nhedge.report.tables.csv_file import Row, columns
 from nhedge.report.tables.table import Table
 from nhedge.report.tables.units import ColumnUnit

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from nhedge.evaluate.results import HedgeResult, PortfolioResult, Results, RiskSplit, by_name
-from nhedge.report.formatting import Unit, figure, generator_name, level, method_name, percent
+from nhedge.formatting import Unit, figure, generator_name, level, method_name, percent
 from nhedge.report.tables.result_table import ABSENT, Column, Record, ResultTable
 from nhedge.report.tables.units import (
     AMOUNT,
@@ -16,17 +16,13 @@ from nhedge.report.tables.units import (
     money_unit,
     share_to,
 )
+from nhedge.simulate.sources import SOURCES, WALKED
 
 Result = PortfolioResult | HedgeResult
 
-# The sources of risk in a RiskSplit, and what a reader is told of each.
-SOURCES = {
-    "trend": "",
-    "level": "Level risk is error in the table's level for these lives. ",
-    "improvement": "Improvement risk is error in their yearly trend. ",
-    "interest": "",
-    "sampling": "Sampling risk is the randomness of who dies. ",
-}
+# Released files have these sources' columns in fixed places. Any other source's go last.
+_FIRST_SOURCES, _NEXT_SOURCES = ("sampling", "level", "interest"), ("improvement",)
+_LAST_SOURCES = [s.name for s in WALKED if s.name not in (*_FIRST_SOURCES, *_NEXT_SOURCES)]
 
 _NAMES = (Column("name", "Name", TEXT), Column("generator", "Generator", GENERATOR))
 _STANDARD_DEVIATION = Column(
@@ -41,10 +37,15 @@ _TAIL = [
         ("mean_adjusted_expected_shortfall", ""),
     )
 ]
-_IMPROVEMENT = [
-    Column("improvement_variance", "", NUMBER, "risk_split.improvement_variance"),
-    Column("improvement_share", "", SHARE, "risk_split.improvement_share"),
-]
+
+
+def _split_columns(sources: Sequence[str]) -> list[Column]:
+    """For files: each source's variance and share."""
+    return [
+        Column(f"{source}_{figure}", "", unit, f"risk_split.{source}_{figure}")
+        for source in sources
+        for figure, unit in (("variance", NUMBER), ("share", SHARE))
+    ]
 
 
 def _method(row: Record) -> str:
@@ -98,18 +99,8 @@ def _moments(results: Results) -> list[Column]:
 
 def _detail_for_files() -> list[Column]:
     """People see the tails and the sources of risk in tables of their own."""
-    split = [
-        Column(key, "", unit, f"risk_split.{key}")
-        for key, unit in (
-            ("trend_variance", NUMBER),
-            ("sampling_variance", NUMBER),
-            ("sampling_share", SHARE),
-            ("level_variance", NUMBER),
-            ("level_share", SHARE),
-            ("interest_variance", NUMBER),
-            ("interest_share", SHARE),
-        )
-    ]
+    trend = Column("trend_variance", "", NUMBER, "risk_split.trend_variance")
+    split = [trend, *_split_columns(_FIRST_SOURCES)]
     return [replace(column, heading="") for column in (*_TAIL, *split, _STANDARD_DEVIATION)]
 
 
@@ -142,9 +133,10 @@ def hedges(results: Results) -> ResultTable:
                 share_to(2),
                 "static.variance_reduction",
             ),
-            *_IMPROVEMENT,
+            *_split_columns(_NEXT_SOURCES),
             Column("cost", "Cost", AMOUNT, lambda row: row["cost"] if row["trades"] else ABSENT),
             Column("grown_variance_reduction", "", SHARE, "at_book_size.grown_variance_reduction"),
+            *_split_columns(_LAST_SOURCES),
         ],
     )
 
@@ -163,7 +155,7 @@ def portfolios(results: Results) -> ResultTable:
             *_moments(results),
             *_detail_for_files(),
             Column("best_estimate", "", AMOUNT),
-            *_IMPROVEMENT,
+            *_split_columns([*_NEXT_SOURCES, *_LAST_SOURCES]),
         ],
     )
 
@@ -215,13 +207,13 @@ def sources(results: Results) -> ResultTable:
     """A column for each source of risk that any portfolio or hedge has."""
     both = _positions(results)
     splits = [result.risk_split for result in both if result.risk_split]
-    found = [name for name in SOURCES if any(_variance_from(name, split) for split in splits)]
-    note = "Each source's standard deviation, and its share of the variance. "
+    found = [own for own in SOURCES if any(_variance_from(own.name, split) for split in splits)]
+    note = "Each source's standard deviation, and its share of the variance."
     return ResultTable(
         title="Sources of risk",
         rows=[vars(result) for result in both if result.risk_split],
-        columns=[*_NAMES, *map(_source_column, found)],
-        note=(note + "".join(SOURCES[name] for name in found)).strip(),
+        columns=[*_NAMES, *(_source_column(source.name) for source in found)],
+        note=" ".join(filter(None, [note, *(source.meaning for source in found)])),
     )
 
 

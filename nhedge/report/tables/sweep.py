@@ -6,7 +6,7 @@ from dataclasses import replace
 from nhedge.errors import InputError
 from nhedge.evaluate.results import HedgeResult, Results, SweepPoint
 from nhedge.files.numbers import number_or_none
-from nhedge.report.formatting import Unit, estimate, estimated_percent, generator_name, percent
+from nhedge.formatting import Unit, estimate, estimated_percent, generator_name, percent
 from nhedge.report.tables import capital, risk
 from nhedge.report.tables.csv_file import Row
 from nhedge.report.tables.table import Table

@@ -2,7 +2,7 @@
 
 from nhedge.evaluate.results import Band, HedgeResult, Holding, Results, Sensitivity, by_name
 from nhedge.evaluate.run_off import PATHS
-from nhedge.report.formatting import Unit, figure, generator_name, years
+from nhedge.formatting import Unit, figure, generator_name, years
 from nhedge.report.sentences.answer import answers
 from nhedge.report.tables.result_table import ABSENT, Column, Record, ResultTable
 from nhedge.report.tables.units import (

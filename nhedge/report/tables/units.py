@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from nhedge.evaluate.results import Results
-from nhedge.report.formatting import (
+from nhedge.formatting import (
     Unit,
     estimate,
     estimated_percent,

@@ -6,7 +6,7 @@ from typing import Any
 import xlsxwriter
 
 from nhedge.evaluate.results import Results
-from nhedge.report.formatting import printable
+from nhedge.formatting import printable
 from nhedge.report.tables.catalogue import file_tables
 from nhedge.report.tables.provenance import assumptions
 from nhedge.report.tables.result_table import Column, ResultTable

@@ -1,14 +1,17 @@
-"""Batches of whole policies, for what must be judged policy by policy and not by model point."""
+"""Batches of whole policies, for what must be judged policy by policy and not by model point.
 
-from collections.abc import Collection, Iterator, Sequence
+Of a very large book, where all of it would take too long, they hold a sample.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
-from nhedge.value.analytic.thinning import sample_by_size
 from nhedge.value.cash_flows.batches import Batch, batch_of
-from nhedge.value.cash_flows.flows import KINDS
+from nhedge.value.cash_flows.flows import KINDS, ByKind
+from nhedge.value.instruments.legs import Leg
 from nhedge.value.policies.book import Book
 
 MOST_POLICIES = 20_000  # a book with more is sampled
@@ -25,17 +28,25 @@ class PolicyBatch:
     first_pieces: Ints  # by policy: where its pieces start, among these
     count: Floats  # by piece: how many policies it stands for
 
-    def sizes(self, columns: Sequence[Collection[str]]) -> dict[str, Floats]:
-        """Multiples [column, piece] that give each column some kinds of cash flow, for one
+    def multiples(self, columns: Sequence[Sequence[Leg]]) -> ByKind:
+        """[column, piece]: the multiple of each kind of cash flow in each column's legs, for one
         policy."""
-        sizes = self.batch.book.sizes
-        return {
-            name: np.outer(
-                [name in kinds for kinds in columns], sizes[kind.size][self.policy_of_piece]
-            )
+        book, policies = self.batch.book, self.policy_of_piece
+        found = {
+            name: np.zeros((len(columns), len(policies)))
             for name, kind in KINDS.items()
-            if kind.size in sizes
+            if kind.size in book.sizes
         }
+        for column, legs in enumerate(columns):
+            for leg in (leg for leg in legs if leg.kind in found):
+                size = book.sizes[KINDS[leg.kind].size][policies]
+                found[leg.kind][column] += size * share_at(leg.share, policies)
+        return found
+
+
+def share_at(share: Floats, policies: Ints) -> Floats:
+    """A leg's share of each of these policies."""
+    return share[policies] if share.ndim else np.broadcast_to(share, len(policies))
 
 
 def policy_batches(book: Book, size: Floats) -> Iterator[PolicyBatch]:
@@ -70,3 +81,19 @@ def _alike_together(book: Book, first_pieces: Ints) -> Ints:
     amount, premium = book.sizes["amount"], book.sizes.get("premium", 0.0)
     rate = np.divide(premium, amount, out=np.zeros(len(amount)), where=amount > 0)
     return np.lexsort((rate, book.point_of_piece[first_pieces]))
+
+
+def sample_by_size(size: Floats, most: int) -> tuple[Ints, Floats]:
+    """About `most` rows, and how many rows each stands for. With no more than that, all of them.
+
+    The sample is systematic, with no random numbers. Half of a row's chance of being in it follows
+    its size, so the largest are always there.
+    """
+    if len(size) <= most or not size.any():
+        return np.arange(len(size)), np.ones(len(size))
+    chance = np.minimum(1, most * (size / size.sum() + 1 / len(size)) / 2)
+    rows = np.flatnonzero(np.diff(np.floor(np.cumsum(chance) + 0.5), prepend=0))
+    multiples, drawn = 1 / chance[rows], chance[rows] < 1
+    # Those that stand for others are scaled to the others' whole size.
+    multiples[drawn] *= size[chance < 1].sum() / (size[rows][drawn] @ multiples[drawn] or 1)
+    return rows, multiples

@@ -8,23 +8,26 @@ from nhedge.value.analytic.central import central_survival
 from nhedge.value.cash_flows.already_paid import part_year_values, share_paid
 from nhedge.value.cash_flows.batches import batches
 from nhedge.value.cash_flows.flows import HEADINGS, KINDS
-from nhedge.value.policies.book import Book
+from nhedge.value.instruments.legs import PolicyLegs
 
 
 def _undiscounted(years: Floats, fractions: Floats) -> Floats:
     return np.ones((len(years), len(fractions)))
 
 
-def cash_flows_by_year(scenarios: Scenarios, book: Book, discounted: bool) -> dict[str, Floats]:
+def cash_flows_by_year(
+    scenarios: Scenarios, own: PolicyLegs, discounted: bool
+) -> dict[str, Floats]:
     """Under each of HEADINGS. Discounted, they add up to the best estimate."""
+    book = own.book
     years = max(book.basis.limiting_age, int(book.contracts.guaranteed_to.max()))
     found = {heading: np.zeros(years + 1) for heading in HEADINGS}
     discount = book.basis.discount if discounted else _undiscounted
     at_year_start = discount(np.arange(years, dtype=float)[:, None], np.zeros(1))[:, 0]
     survival, paid_ahead = central_survival(scenarios, book), {}
-    for kind, values in part_year_values(book).items():
+    for kind, values in own.share_of(part_year_values(book).items()):
         found[KINDS[kind].heading][0] += values.sum()
-        paid_ahead[kind] = book.by_point(book.sizes[KINDS[kind].size], share_paid(book, kind))
+        paid_ahead[kind] = own.by_point(share_paid(book, kind))[kind]
 
     for batch in batches(book):
         flows = batch.flows(discount)
@@ -32,9 +35,9 @@ def cash_flows_by_year(scenarios: Scenarios, book: Book, discounted: bool) -> di
         for status, alive in zip(batch.statuses, curves, strict=True):
             row = status.flow_row
             in_force, start = flows.in_force[row], flows.start[row]
-            for kind, flow in flows.kinds.items():
-                total = found[KINDS[kind].heading]
-                size = book.totals[KINDS[kind].size][batch.rows] * status.share(kind)
+            for kind in (kind for kind in flows.kinds if kind in own.totals):
+                flow, total = flows.kinds[kind], found[KINDS[kind].heading]
+                size = own.totals[kind][batch.rows] * status.share(kind)
                 due = flow.opening[row] * alive[:, :-1] + flow.closing[row] * alive[:, 1:]
                 total[: flows.years] += size @ (due * in_force[:, :-1])
                 if flow.guaranteed is not None:

@@ -1,15 +1,20 @@
 """Best estimates: values on the central projection, with no shocks, jumps or other risk."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.spec.sections import OLDEST
-from nhedge.value.cash_flows.already_paid import part_year_total, part_year_values
-from nhedge.value.cash_flows.batches import policy_values, unit_values
-from nhedge.value.cash_flows.flows import HEADINGS, KINDS
+from nhedge.value.cash_flows.already_paid import part_year_values
+from nhedge.value.cash_flows.batches import unit_values
+from nhedge.value.cash_flows.flows import HEADINGS, KINDS, ByKind
 from nhedge.value.cash_flows.weights import DeathRateWeight, Weights
 from nhedge.value.instruments.instrument import Instrument
+from nhedge.value.instruments.legs import PolicyLegs
 from nhedge.value.policies.book import Book, Survival
 from nhedge.value.policies.model_points import Lives
 
@@ -84,33 +89,49 @@ def value_of_weights(scenarios: Scenarios, weights: Weights) -> float:
     return float(by_lag(scenarios, weights).sum())
 
 
-def best_estimate(scenarios: Scenarios, instrument: Instrument) -> float:
-    """The present value on the central projection, with every rating exact.
+@dataclass(frozen=True)
+class Projection:
+    """What instruments are worth on one generator's central projection.
 
-    A deal is struck at its best estimate, so apart from its cost it is worth 0.
+    Every valuation under that generator shares one, so that a large book is worked through once.
     """
-    if instrument.deal:
-        return 0.0
-    book = instrument.book
-    if book.simulated.exact:
-        return value_of_weights(scenarios, instrument.weights)
-    units = unit_values(book, central_survival(scenarios, book))
-    blend = sum(book.totals[KINDS[kind].size] @ values for kind, values in units.items())
-    return float(blend) + part_year_total(book)
 
+    scenarios: Scenarios
+    _unit_values: dict[Book, ByKind] = field(default_factory=dict)
 
-def fee_base(scenarios: Scenarios, instrument: Instrument) -> float:
-    """What a deal's price is a share of: the best estimate of the benefits that change hands."""
-    if instrument.policies is None:
-        return value_of_weights(scenarios, instrument.weights)
-    benefits = by_policy(scenarios, instrument.book)["benefits"]
-    return float((np.abs(instrument.policies.share) * benefits).sum())
+    def unit_values(self, book: Book) -> ByKind:
+        """By model point, for 1 of each size, with every rating exact."""
+        if book not in self._unit_values:
+            self._unit_values[book] = unit_values(book, central_survival(self.scenarios, book))
+        return self._unit_values[book]
 
+    def best_estimate(self, instrument: Instrument) -> float:
+        """A deal is struck at its best estimate, so apart from its cost it is worth 0."""
+        own = instrument.policies
+        if instrument.deal or own is None:
+            return 0.0
+        if own.book.simulated.exact:
+            return value_of_weights(self.scenarios, own.weights)
+        units = self.unit_values(own.book)
+        blend = sum(own.totals[kind] @ units[kind] for kind in units if kind in own.totals)
+        return float(blend) + own.part_year_value
 
-def by_policy(scenarios: Scenarios, book: Book) -> dict[str, Floats]:
-    """Each policy's best estimate under each of HEADINGS. Premiums are negative."""
-    found = {heading: np.zeros(len(book.weight)) for heading in HEADINGS}
-    units = unit_values(book, central_survival(scenarios, book))
-    for kind, values in (*policy_values(book, units).items(), *part_year_values(book).items()):
-        found[KINDS[kind].heading] += values
-    return found
+    def benefits(self, instrument: Instrument) -> float:
+        """The best estimate of the benefits that it pays or receives. This is a deal's fee base."""
+        if instrument.policies is None:
+            return value_of_weights(self.scenarios, instrument.weights)
+        return abs(float(self.by_policy(instrument.policies, ["benefits"])["benefits"].sum()))
+
+    def by_policy(self, own: PolicyLegs, headings: Sequence[str] = HEADINGS) -> dict[str, Floats]:
+        """The legs' best estimate for each policy, under each heading. Premiums are negative."""
+        book = own.book
+        blends = (
+            (kind, book.weight * book.sizes[KINDS[kind].size] * book.by_policy(values))
+            for kind, values in self.unit_values(book).items()
+            if KINDS[kind].heading in headings
+        )
+        found = {heading: np.zeros(len(book.weight)) for heading in headings}
+        for kind, values in own.share_of(chain(blends, part_year_values(book).items())):
+            if KINDS[kind].heading in headings:
+                found[KINDS[kind].heading] += values
+        return found

@@ -1,25 +1,30 @@
 """Sampling risk: the randomness of who dies and who lapses, in a book of finitely many policies.
 
-The variance and the third moment are added up over the policies' yearly surprises. noise.py turns
-them into a draw for each path.
+The variance and the third moment are added up over the policies' yearly surprises. Each set of
+lives then gets one translated gamma draw for each path, with those moments, so the cost does not
+depend on the number of policies. A treaty is on the same lives as its portfolio. So it takes a
+multiple of that portfolio's draw, and a draw of its own for the rest.
 """
 
 import itertools
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from nhedge.arrays import Floats
-from nhedge.value.analytic.by_policy import policy_batches
+from nhedge.simulate.scenarios import Scenarios
+from nhedge.streams import BLOCK
+from nhedge.value.analytic.by_policy import policy_batches, sample_by_size
 from nhedge.value.analytic.surprises import BATCH, surprises
-from nhedge.value.analytic.thinning import sample_by_size
 from nhedge.value.cash_flows.batches import batches
 from nhedge.value.cash_flows.flows import KINDS
-from nhedge.value.instruments.instrument import PolicyShare
+from nhedge.value.instruments.instrument import Instrument
+from nhedge.value.instruments.legs import GROSS, Leg
 from nhedge.value.policies.book import Book, Survival
 
 ROUGH_SKEWNESS = 1.0  # beyond this a few deaths decide the value, and three moments are too few
+MOST_SKEWED = 4.0  # of a treaty's own draw
 MOST_POINTS = 20_000  # for the variance alone; a book with more model points is sampled
 
 
@@ -77,27 +82,102 @@ def _size_products(book: Book, order: int) -> Floats:
     return found
 
 
-def retained_moments(
+def joint_moments(
     book: Book,
-    treaties: Sequence[PolicyShare],
+    positions: Sequence[Sequence[Leg]],
     survival: Survival,
     horizon: int | None,
     third: bool,
 ) -> tuple[Floats, Floats]:
-    """The covariance and the third moments of the whole book, and of what each treaty leaves of it.
+    """The covariance and the third moments of several sets of legs on the same policies.
 
     A retention gives each policy its own ceded share, so this goes policy by policy.
     """
-    columns = [tuple(KINDS), *(treaty.kinds for treaty in treaties)]
-    covariance, thirds = np.zeros((len(columns), len(columns))), np.zeros(len(columns))
+    count = len(positions)
+    covariance, thirds = np.zeros((count, count)), np.zeros(count)
     for policies in policy_batches(book, book.weight * book.sizes["amount"] ** 2):
-        rows = policies.policy_of_piece
-        ceded = np.array([np.zeros(len(rows)), *(treaty.share_of(rows) for treaty in treaties)])
-        retained = {kind: own[0] + ceded * own for kind, own in policies.sizes(columns).items()}
-        found = surprises(policies.batch, retained, survival, horizon)
+        found = surprises(policies.batch, policies.multiples(positions), survival, horizon)
         for surprise, chance in found.with_chances():
-            flat = surprise.reshape(len(columns), -1)
+            flat = surprise.reshape(count, -1)
             covariance += (flat * (chance * policies.count).ravel()) @ flat.T
         if third:
             thirds += np.einsum("iiig,g->i", found.third_moments(), policies.count)
     return covariance, thirds
+
+
+@dataclass(frozen=True)
+class Noise:
+    """An instrument's sampling risk: a sum of multiples of independent draws with variance 1."""
+
+    multiples: dict[str, float] = field(default_factory=dict)  # by the instrument whose draw it is
+    skewness: float = 0.0  # of its own draw
+    by_year: Floats = field(default_factory=lambda: np.zeros(0))  # its variance, if no treaty's
+
+    def covariance(self, other: "Noise") -> float:
+        """With another instrument's."""
+        return sum(own * other.multiples.get(name, 0.0) for name, own in self.multiples.items())
+
+
+def sampling_noises(
+    portfolio: str,
+    instruments: Mapping[str, Instrument],
+    survival: Survival,
+    horizon: int | None,
+    third: bool,
+) -> dict[str, Noise]:
+    """Of a portfolio, and of the other instruments whose legs are on its book."""
+    book = instruments[portfolio].book
+    whole = moments(book, survival, horizon, third)
+    found = {name: Noise({name: whole.sd}, whole.skewness, whole.by_year) for name in instruments}
+    treaties = {n: i.policies for n, i in instruments.items() if i.policies and i.is_treaty}
+    if treaties:
+        retained = [GROSS, *((*GROSS, *treaty.legs) for treaty in treaties.values())]
+        joint = joint_moments(book, retained, survival, horizon, third)
+        found |= _noise_of_treaties(portfolio, list(treaties), whole, *joint)
+    return found
+
+
+def _noise_of_treaties(
+    portfolio: str, treaties: Sequence[str], whole: Moments, covariance: Floats, thirds: Floats
+) -> dict[str, Noise]:
+    """From the moments of the whole portfolio, and of what each treaty leaves of it.
+
+    Each draw's skewness is that which gives the right third moment to what its treaty leaves. If
+    the moments came from a sample of the policies, they are scaled to the whole's own.
+    """
+    scale = whole.sd / covariance[0, 0] ** 0.5 if covariance[0, 0] > 0 else 0.0
+    root = _lower_root(covariance) * scale
+    names, skewness, found = [portfolio, *treaties], [whole.skewness], {}
+    for row, name in enumerate(treaties, 1):
+        unexplained = thirds[row] * scale**3 - root[row, :row] ** 3 @ skewness
+        own = unexplained / root[row, row] ** 3 if root[row, row] else 0.0
+        skewness.append(float(np.clip(own, -MOST_SKEWED, MOST_SKEWED)))
+        retained_less_whole = (root[row] - root[0]).tolist()
+        found[name] = Noise(dict(zip(names, retained_less_whole, strict=True)), skewness[-1])
+    return found
+
+
+def _lower_root(covariance: Floats) -> Floats:
+    """Cholesky's factor, with a column of zeros for a variable that the earlier ones determine."""
+    root, rest = np.zeros_like(covariance), covariance.copy()
+    for i in range(len(rest)):
+        if rest[i, i] > 1e-12 * covariance[i, i]:
+            root[i:, i] = rest[i:, i] / rest[i, i] ** 0.5
+            rest -= np.outer(root[:, i], root[:, i])
+    return root
+
+
+def draw_noise(scenarios: Scenarios, noises: Mapping[str, Noise]) -> Floats:
+    """Each instrument's deviation on each path: [instrument, path], with mean 0."""
+    found = np.zeros((len(noises), scenarios.paths))
+    for name, noise in noises.items():
+        multiples = np.array([[each.multiples.get(name, 0.0)] for each in noises.values()])
+        if not multiples.any():
+            continue
+        shape = 4 / max(noise.skewness**2, 1e-10)
+        for block in scenarios.blocks:
+            drawn = scenarios.streams(block).random("lives", name).standard_gamma(shape, BLOCK)
+            standard = (drawn[: scenarios.size(block)] - shape) / np.sqrt(shape)
+            own = found[:, block * BLOCK :][:, :BLOCK]
+            own += np.copysign(1, noise.skewness) * multiples * standard
+    return found

@@ -8,17 +8,18 @@ from nhedge.arrays import Floats
 from nhedge.fit.history import History
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.spec.sections import OLDEST
+from nhedge.value.analytic.by_policy import sample_by_size
 from nhedge.value.analytic.central import (
     attained_ages,
     central_force,
     central_rates,
     weighted_survival,
 )
-from nhedge.value.analytic.thinning import sample_by_size
 from nhedge.value.cash_flows.batches import unit_values
-from nhedge.value.cash_flows.flows import KINDS
+from nhedge.value.cash_flows.flows import ByKind
 from nhedge.value.cash_flows.weights import Weights
-from nhedge.value.instruments.instrument import Instrument, PolicyShare
+from nhedge.value.instruments.instrument import Instrument
+from nhedge.value.instruments.legs import PolicyLegs
 from nhedge.value.policies.book import Book, Survival
 
 LAPSE_FALL = 0.1
@@ -65,24 +66,20 @@ def own_lives_slopes(weights: Weights, survival: Floats) -> Floats:
 
 
 def lapse_sensitivities(
-    book: Book, survival: Survival, shares: Sequence[PolicyShare]
+    book: Book, survival: Survival, instruments: Sequence[PolicyLegs]
 ) -> list[float]:
-    """For each share of the book, its change in value if lapse rates fall by LAPSE_FALL of
-    themselves."""
+    """Each one's change in value if the book's lapse rates fall by LAPSE_FALL of themselves."""
     if not book.contracts.lapse.any():
-        return [0.0] * len(shares)
+        return [0.0] * len(instruments)
     rows, stands_for = sample_by_size(book.totals["amount"], MOST_POINTS)
     before = unit_values(book, survival, rows)
     after = unit_values(book, survival, rows, lambda rates: (1 - LAPSE_FALL) * rates)
 
-    def change(held: PolicyShare) -> float:
-        totals = held.totals()
-        by_kind = (
-            totals[KINDS[k].size] * (after[k] - before[k]) for k in before if k in held.kinds
-        )
+    def change(totals: ByKind) -> float:
+        by_kind = (totals[kind] * (after[kind] - before[kind]) for kind in before if kind in totals)
         return float(sum(by_point[rows] @ stands_for for by_point in by_kind))
 
-    return [change(held) for held in shares]
+    return [change(own.totals) for own in instruments]
 
 
 def jump_off_noise(

@@ -7,10 +7,10 @@ from typing import get_args
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
-from nhedge.value.cash_flows.flows import KINDS, Condition, Flows
+from nhedge.spec.policy_cells import JOINT
+from nhedge.value.cash_flows.flows import KINDS, ByKind, Condition, Flows
 from nhedge.value.cash_flows.lapses import Discount, LapseChange
 from nhedge.value.cash_flows.one_life import Assumptions, flows_of
-from nhedge.value.cash_flows.two_lives import status_shares
 from nhedge.value.distinct import distinct_rows
 from nhedge.value.policies.book import Book, Survival
 from nhedge.value.policies.model_points import ModelPoints
@@ -89,7 +89,7 @@ def batch_of(book: Book, rows: Ints) -> Batch:
     if points.two_lives[0]:
         lifetimes.append(limiting_age - book.lives.age[points.second])
         lifetimes.append(np.minimum(*lifetimes))
-        shares = status_shares(points)
+        shares = _status_shares(points)
     contract = np.tile(points.contract, len(lifetimes))
     # Beyond a contract's end the lifetime makes no difference, so more of them are alike.
     lifetime = np.minimum(np.concatenate(lifetimes), book.contracts.end[contract] + 1)
@@ -106,12 +106,12 @@ def unit_values(
     survival: Survival,
     rows: Ints | None = None,
     lapse_change: LapseChange | None = None,
-) -> dict[str, Floats]:
+) -> ByKind:
     """For each kind of cash flow, its present value [..., model point] for 1 of its size.
 
     The leading axes are those of `survival`. Model points that are not in `rows` are left at 0.
     """
-    found: dict[str, Floats] = {}
+    found: ByKind = {}
     for batch in batches(book, rows):
         flows = batch.flows(lapse_change=lapse_change)
         curves = batch.survival(survival, flows.years)
@@ -124,9 +124,20 @@ def unit_values(
     return found
 
 
-def policy_values(book: Book, units: dict[str, Floats]) -> dict[str, Floats]:
-    """For each kind of cash flow, from unit values to each policy's value, times its weight."""
-    return {
-        kind: book.weight * book.sizes[KINDS[kind].size] * book.by_policy(values)
-        for kind, values in units.items()
+def _status_shares(points: ModelPoints) -> dict[Condition, Floats]:
+    """For each condition, the multiples [first, second and both; model point] of each status.
+
+    If a share a is due while only the first lives, b while only the second does, and all of it
+    while both do, then it is worth a V(first) + b V(second) + (1 - a - b) V(both).
+    """
+    reversionary = points.joint == JOINT.index("reversionary")
+    second_death = points.joint == JOINT.index("second_death")
+    # Each of these is [only the first lives, only the second lives].
+    goes_on_in_full = np.array([reversionary | second_death, second_death])
+    benefit = np.where(goes_on_in_full, 1, points.reversion)
+    alone: dict[Condition, Floats] = {
+        "benefit": benefit,
+        "paying": goes_on_in_full * 1.0,
+        "in force": np.where(benefit > 0, 1.0, 0.0),
     }
+    return {name: np.vstack([due, 1 - due.sum(axis=0)]) for name, due in alone.items()}

@@ -17,7 +17,7 @@ import numpy as np
 
 from nhedge.arrays import Floats, Ints
 
-# On two lives, what must hold for a cash flow to be due. two_lives.py gives each its meaning.
+# On two lives, what must hold for a cash flow to be due. batches.py gives each its meaning.
 Condition = Literal["benefit", "paying", "in force"]
 
 
@@ -31,13 +31,19 @@ class Kind:
 
 
 KINDS = {
-    "benefits": Kind("amount", "benefit", "benefits"),
+    "deaths": Kind("amount", "benefit", "benefits"),
+    "maturities": Kind("amount", "benefit", "benefits"),
+    "annuities": Kind("amount", "benefit", "benefits"),
     "premiums": Kind("premium", "paying", "premiums"),
     "commission": Kind("premium", "paying", "expenses"),
     "expenses": Kind("expense", "in force", "expenses"),
     "surrenders": Kind("amount", "in force", "surrenders"),
 }
 HEADINGS = tuple(dict.fromkeys(kind.heading for kind in KINDS.values()))
+BENEFITS = tuple(name for name, kind in KINDS.items() if kind.heading == "benefits")
+EXPENSES = tuple(name for name, kind in KINDS.items() if kind.heading == "expenses")
+
+ByKind = dict[str, Floats]  # a figure for each kind of cash flow that there is
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ No size is known here. A rule that depends on a policy's amount, such as a cap, 
 before policies become model points: see "A policy field" in docs/architecture.md.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from nhedge.arrays import Floats, Ints
+from nhedge.arrays import Bools, Floats, Ints
 from nhedge.value.cash_flows.flows import Flow, Flows
 from nhedge.value.cash_flows.lapses import (
     Discount,
@@ -40,7 +40,7 @@ def flows_of(contracts: Contracts, lifetime: Ints, assumed: Assumptions) -> Flow
     running = years < end
     year = within_years(contracts, assumed.patterns, assumed.discount, count, assumed.lapse_change)
 
-    kinds = {"benefits": _benefits(contracts, lifetime, year, assumed)}
+    kinds = dict(_benefits(contracts, lifetime, year, assumed))
     for kind, yearly in _due_on_premium_dates(contracts, end, count, assumed).items():
         opening, closing = yearly * year.instalments_opening, yearly * year.instalments_closing
         kinds[kind] = Flow(opening, closing, yearly=yearly)
@@ -108,45 +108,49 @@ def _amounts(contracts: Contracts, count: int) -> Floats:
     return amounts
 
 
-def _benefits(contracts: Contracts, lifetime: Ints, year: WithinYear, assumed: Assumptions) -> Flow:
-    """What is paid on death, at maturity and while alive."""
+def _benefits(
+    contracts: Contracts, lifetime: Ints, year: WithinYear, assumed: Assumptions
+) -> Iterator[tuple[str, Flow]]:
+    """What is paid on death, at maturity and while alive, if any of the contracts pays it."""
     count, discount = year.kept_at_death.shape[1], assumed.discount
     years, end = np.arange(count), np.minimum(contracts.end, lifetime)
     amounts = _amounts(contracts, max(count, int(contracts.guaranteed_to.max())))
     running_amounts = amounts[:, :count] * (years < end[:, None])
     at_year_end = discount(years[:, None].astype(float), np.ones(1))[:, 0]
-
-    # On death: a claim times S[y] - S[y + 1].
-    on_death = contracts.pays("on_death")
-    at_end_of_year = year.kept_at_death * at_year_end
-    claim = np.where(contracts.immediate[:, None], year.immediate_claim, at_end_of_year)
-    opening = running_amounts * on_death[:, None] * claim
-    closing = -opening
-
-    # At maturity, or to cover that is still in force at the limiting age: on S[end].
     outlives = contracts.pays("for_life") | (contracts.end > lifetime)
-    at_limiting_age = on_death & assumed.pay_at_limiting_age
-    matures = np.where(outlives, at_limiting_age, contracts.pays("at_maturity"))
-    matures &= contracts.start <= end
-    rows, last = np.arange(len(contracts)), np.maximum(end - 1, 0)
-    maturity = np.where(last < contracts.start, 1, amounts[rows, last]) * matures
-    kept = np.broadcast_to(year.kept_to_year_end, opening.shape)[rows, last]
-    closing[rows, last] += maturity * (end > 0) * kept * at_year_end[last]
-    opening[:, 0] += maturity * (end == 0) * discount(np.zeros((1, 1)), np.zeros(1))[0, 0]
 
-    # While alive, after any guarantee.
-    annuity, guaranteed, yearly = contracts.pays("while_alive"), None, None
-    if annuity.any():
-        yearly = running_amounts * annuity[:, None]
+    def to_survivors(is_due: Bools) -> Flow:
+        """The amount, paid at the end to those then alive: on S[end]."""
+        rows, last = np.arange(len(contracts)), np.maximum(end - 1, 0)
+        paid = np.where(last < contracts.start, 1, amounts[rows, last])
+        paid *= is_due & (contracts.start <= end)
+        opening, closing = np.zeros((2, *running_amounts.shape))
+        kept = np.broadcast_to(year.kept_to_year_end, opening.shape)[rows, last]
+        closing[rows, last] = paid * (end > 0) * kept * at_year_end[last]
+        opening[:, 0] = paid * (end == 0) * discount(np.zeros((1, 1)), np.zeros(1))[0, 0]
+        return Flow(opening, closing)
+
+    # A claim is due on S[y] - S[y + 1]. Those who reach the limiting age may be taken to die there.
+    if (on_death := contracts.pays("on_death")).any():
+        at_end_of_year = year.kept_at_death * at_year_end
+        claim = np.where(contracts.immediate[:, None], year.immediate_claim, at_end_of_year)
+        claims = running_amounts * on_death[:, None] * claim
+        last_claims = to_survivors(outlives & on_death & assumed.pay_at_limiting_age)
+        yield "deaths", Flow(last_claims.opening + claims, last_claims.closing - claims)
+
+    if (matures := contracts.pays("at_maturity")).any():
+        yield "maturities", to_survivors(matures & ~outlives)
+
+    # An annuity's payments rest on survival only once any guarantee has run out.
+    if (annuity := contracts.pays("while_alive")).any():
         certain = np.arange(amounts.shape[1]) < contracts.guaranteed_to[:, None]
-        instalments = _annuity_instalments(contracts, discount, amounts.shape[1])
-        on_opening, on_closing = instalments * annuity[:, None]
-        opening += running_amounts * (on_opening * ~certain)[:, :count]
-        closing += running_amounts * (on_closing * ~certain)[:, :count]
+        instalments = _annuity_instalments(contracts, discount, amounts.shape[1]) * annuity[:, None]
+        opening, closing = running_amounts * (instalments * ~certain)[..., :count]
+        guaranteed = None
         if (contracts.guaranteed_to > contracts.start).any():
             starts_in_time = (contracts.start < lifetime)[:, None]
-            guaranteed = amounts * certain * (on_opening + on_closing) * starts_in_time
-    return Flow(opening, closing, guaranteed, yearly)
+            guaranteed = amounts * certain * instalments.sum(axis=0) * starts_in_time
+        yield "annuities", Flow(opening, closing, guaranteed, running_amounts * annuity[:, None])
 
 
 def _annuity_instalments(contracts: Contracts, discount: Discount, count: int) -> Floats:

@@ -14,9 +14,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
-from nhedge.value.cash_flows.already_paid import part_year_total
 from nhedge.value.cash_flows.batches import Batch, batches
-from nhedge.value.cash_flows.flows import KINDS, Flows
+from nhedge.value.cash_flows.flows import BENEFITS, ByKind, Flows
 from nhedge.value.distinct import distinct_rows
 from nhedge.value.policies.book import Book
 from nhedge.value.policies.model_points import Lives
@@ -44,14 +43,6 @@ class Weights:
     reach: Ints  # [life]: the last t at which any policy depends on its survival
     death_rates: tuple[DeathRateWeight, ...] = ()
 
-    @classmethod
-    def on_death_rate(cls, weight: DeathRateWeight, by_payment_year: bool) -> "Weights":
-        """Those of an instrument that rests on nobody's survival."""
-        lags = np.array([-1, 0, 1] if by_payment_year else [0])
-        nobody, none = np.zeros(0, dtype=np.int64), np.zeros((0, len(lags), weight.year + 1))
-        lives = Lives(population=nobody, age=nobody, duration=nobody, rating=np.zeros(0))
-        return cls(lives, lags, none, nobody.reshape(0, 2), none, nobody, (weight,))
-
     @property
     def last_year(self) -> int:
         """The last time at which mortality matters."""
@@ -69,11 +60,15 @@ class Weights:
         return single + np.einsum("ilt,it->lt", self.joint, both)
 
 
-def weigh(book: Book, by_payment_year: bool = False) -> Weights:
-    """Add up every model point's cash flows, times its sizes, by simulated life."""
+def weigh(book: Book, totals: ByKind, certain: float) -> Weights:
+    """Add up every model point's cash flows by simulated life.
+
+    `totals` are the multiples of each kind of cash flow, by model point. `certain` is a value that
+    rests on nobody's survival.
+    """
     simulated, contracts = book.simulated, book.contracts
     lags = np.zeros(1, dtype=np.int64)
-    if by_payment_year:
+    if book.basis.by_payment_year:
         lags = np.arange(-1, max(1, (contracts.guaranteed_to - contracts.start).max()) + 1)
     shape = len(lags), book.years + 1
     single = np.zeros((len(simulated.lives), *shape))
@@ -84,7 +79,7 @@ def weigh(book: Book, by_payment_year: bool = False) -> Weights:
     unrated = simulated.unrated_of[book.points.first], simulated.unrated_of[book.points.second]
     order = np.argsort(distinct_rows(unrated)[1], kind="stable")
     for batch in batches(book, order):
-        by_status, last = _point_weights(batch, lags)
+        by_status, last = _point_weights(batch, totals, lags)
         firsts, seconds = (lives[batch.rows] for lives in unrated)
         np.maximum.at(reach, firsts, last)
         np.maximum.at(reach, seconds, last)
@@ -100,7 +95,7 @@ def weigh(book: Book, by_payment_year: bool = False) -> Weights:
                 total = joint.setdefault(pair, np.zeros((both.shape[1], *shape)))
                 total[..., :width] += np.tensordot(both, by_status[2][rows], (0, 0))
 
-    single[0, lags == 0, 0] += part_year_total(book)  # on S[0], which is 1
+    single[0, lags == 0, 0] += certain  # on S[0], which is 1
     pairs = [
         np.mgrid[simulated.rows_of(one), simulated.rows_of(other)].reshape(2, -1).T
         for one, other in joint
@@ -122,26 +117,33 @@ def _runs_of_equal_pairs(first: Ints, second: Ints) -> Iterator[tuple[slice, tup
         yield slice(start, stop), (int(first[start]), int(second[start]))
 
 
-def _point_weights(batch: Batch, lags: Ints) -> tuple[list[Floats], Ints]:
+def _point_weights(batch: Batch, totals: ByKind, lags: Ints) -> tuple[list[Floats], Ints]:
     """Each status's weights [model point, lag, t], and the last t that each point depends on."""
+    wanted = {*totals, *BENEFITS}
     if len(lags) == 1:
         flows = batch.flows()
-        units = {kind: flows.on_survival(kind)[:, None] for kind in flows.kinds}
+        units = {kind: flows.on_survival(kind)[:, None] for kind in flows.kinds if kind in wanted}
     else:
         discount = batch.book.basis.discount
         early = batch.flows(lambda years, fractions: discount(years, fractions) * (1 - fractions))
         late = batch.flows(lambda years, fractions: discount(years, fractions) * fractions)
-        units = {kind: _by_lag(early, late, kind, len(lags)) for kind in early.kinds}
-    by_status = np.zeros((len(batch.statuses), len(batch.rows), *units["benefits"].shape[1:]))
-    last = np.zeros(len(batch.rows), dtype=np.int64)
-    for kind, unit in units.items():
-        size = batch.book.totals[KINDS[kind].size][batch.rows]
-        last_used = (unit.any(axis=1) * np.arange(unit.shape[-1])).max(axis=1)
-        counts = (size != 0) | (kind == "benefits")
-        for status, weights in zip(batch.statuses, by_status, strict=True):
-            weights += (size * status.share(kind))[:, None, None] * unit[status.flow_row]
-            last = np.maximum(last, last_used[status.flow_row] * counts)
+        units = {
+            kind: _by_lag(early, late, kind, len(lags)) for kind in early.kinds if kind in wanted
+        }
+    benefits = np.sum([unit for kind, unit in units.items() if kind in BENEFITS], axis=0)
+    by_status = np.zeros((len(batch.statuses), len(batch.rows), *benefits.shape[1:]))
+    last, last_benefit = np.zeros(len(batch.rows), dtype=np.int64), _last_used(benefits)
+    for status, weights in zip(batch.statuses, by_status, strict=True):
+        for kind in (kind for kind in units if kind in totals):
+            size = totals[kind][batch.rows] * status.share(kind)
+            weights += size[:, None, None] * units[kind][status.flow_row]
+        last = np.max([last, _last_used(weights), last_benefit[status.flow_row]], axis=0)
     return list(by_status), last
+
+
+def _last_used(weights: Floats) -> Ints:
+    """By row, the last t at which weights [row, lag, t] are not 0."""
+    return (weights.any(axis=1) * np.arange(weights.shape[-1])).max(axis=1)
 
 
 def _by_lag(early: Flows, late: Flows, kind: str, lags: int) -> Floats:

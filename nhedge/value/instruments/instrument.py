@@ -1,45 +1,15 @@
-"""What every instrument is. A kind of instrument is a function that makes one of these.
+"""What every instrument is: some legs, and perhaps the terms on which it can be had."""
 
-Its values on paths and its sensitivities follow from its weights. Its sampling risk and its
-stressed values follow from the policies that it holds, and its cost from its price.
-"""
-
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from math import inf
 from typing import Literal
 
 import numpy as np
 
-from nhedge.arrays import Floats, Ints
-from nhedge.value.cash_flows.flows import KINDS
-from nhedge.value.cash_flows.weights import Weights, weigh
+from nhedge.arrays import Ints
+from nhedge.value.cash_flows.weights import Weights
+from nhedge.value.instruments.legs import GROSS, PolicyLegs, RateLeg
 from nhedge.value.policies.book import Book
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class PolicyShare:
-    """A share of some of the cash flows of each of a portfolio's policies."""
-
-    portfolio: str
-    book: Book
-    share: Floats = field(default_factory=lambda: np.ones(()))  # by policy; negative if ceded
-    kinds: tuple[str, ...] = tuple(KINDS)
-    other_lives: bool = False  # the policies are like the portfolio's, but die and lapse apart
-
-    @property
-    def is_ceded(self) -> bool:
-        """Whether it takes these policies off the insurer."""
-        return bool(self.share.min() < 0)
-
-    def totals(self) -> dict[str, Floats]:
-        """Its share of each size, summed by model point."""
-        if self.share.ndim == 0:
-            return {name: self.share * total for name, total in self.book.totals.items()}
-        return {name: self.book.by_point(self.share * own) for name, own in self.book.sizes.items()}
-
-    def share_of(self, policies: Ints) -> Floats:
-        """The share of each of these policies."""
-        return np.broadcast_to(self.share, self.book.weight.shape)[policies]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,9 +41,24 @@ class Deal:
 class Instrument:
     """Anything that a hedge can hold, at a ratio of 1. What the insurer pays is positive."""
 
-    weights: Weights
-    policies: PolicyShare | None = None
+    legs: PolicyLegs | RateLeg
     deal: Deal | None = None  # None for a portfolio, which has no price
+    other_lives: bool = False  # its policies are like the portfolio's, but die and lapse apart
+
+    @property
+    def policies(self) -> PolicyLegs | None:
+        """Its legs, if they are on a portfolio's policies."""
+        return self.legs if isinstance(self.legs, PolicyLegs) else None
+
+    @property
+    def is_treaty(self) -> bool:
+        """Whether it is a deal on the very lives of a portfolio."""
+        return bool(self.deal and self.policies and not self.other_lives)
+
+    @property
+    def weights(self) -> Weights:
+        """Those of its legs."""
+        return self.legs.weights
 
     @property
     def book(self) -> Book:
@@ -94,6 +79,6 @@ class Instrument:
         return found
 
 
-def held_portfolio(name: str, book: Book, by_payment_year: bool) -> Instrument:
+def held_portfolio(name: str, book: Book) -> Instrument:
     """A portfolio, as the insurer holds it."""
-    return Instrument(weigh(book, by_payment_year), PolicyShare(portfolio=name, book=book))
+    return Instrument(PolicyLegs(name, book, GROSS))

@@ -1,7 +1,7 @@
 """The kinds of instrument that have a price. Each is a function from its setting in the spec."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,12 @@ import numpy as np
 from nhedge.data.curves.interest import Interest
 from nhedge.errors import InputError, listed
 from nhedge.spec.instruments import NewBusiness, QForward, Reinsurance
-from nhedge.value.cash_flows.weights import DeathRateWeight, Weights, weigh
-from nhedge.value.instruments.instrument import Deal, Instrument, PolicyShare
+from nhedge.value.cash_flows.flows import BENEFITS
+from nhedge.value.cash_flows.weights import DeathRateWeight
+from nhedge.value.instruments.instrument import Deal, Instrument
+from nhedge.value.instruments.legs import PolicyLegs, RateLeg, legs_on
 
-CEDED = ("benefits", "premiums", "surrenders")  # the insurer keeps its expenses and commission
+CEDED = (*BENEFITS, "premiums", "surrenders")  # the insurer keeps its expenses and commission
 LARGE_AMOUNT = 100  # beside which a retention of 1 or less cannot be meant as money
 
 
@@ -44,15 +46,9 @@ def reinsurance(setting: Reinsurance, market: Market) -> Instrument:
                 f"Lower it: the largest amount is {amounts[book.weight > 0].max(initial=0):,.0f}.",
                 key=("retention",),
             )
-    ceded_book = replace(
-        book,
-        sizes={name: -ceded * size for name, size in book.sizes.items() if name != "expense"},
-        contracts=replace(book.contracts, commission=np.zeros(len(book.contracts))),
-    )
     above = f" above {setting.retention:,.0f} a policy" if setting.retention else ""
     return Instrument(
-        weigh(ceded_book, market.by_payment_year),
-        PolicyShare(portfolio=setting.portfolio, book=book, share=-ceded, kinds=CEDED),
+        PolicyLegs(setting.portfolio, book, legs_on(CEDED, -ceded)),
         Deal(
             type=setting.type,
             price_name="fee",
@@ -66,10 +62,8 @@ def reinsurance(setting: Reinsurance, market: Market) -> Instrument:
 
 def new_business(setting: NewBusiness, market: Market) -> Instrument:
     """Writes the portfolio anew, on other lives of the same populations."""
-    portfolio = market.portfolios[setting.portfolio]
     return Instrument(
-        portfolio.weights,
-        PolicyShare(portfolio=setting.portfolio, book=portfolio.book, other_lives=True),
+        market.portfolios[setting.portfolio].legs,
         Deal(
             type=setting.type,
             price_name="margin",
@@ -80,6 +74,7 @@ def new_business(setting: NewBusiness, market: Market) -> Instrument:
             verb="write",
             subject=f"`{setting.portfolio}` anew",
         ),
+        other_lives=True,
     )
 
 
@@ -103,8 +98,8 @@ def q_forward(setting: QForward, market: Market) -> Instrument:
         populations.index(population), ages, setting.maturity, setting.notional * discount
     )
     return Instrument(
-        Weights.on_death_rate(on_rate, market.by_payment_year),
-        deal=Deal(
+        RateLeg(on_rate, market.by_payment_year),
+        Deal(
             type=setting.type,
             price_name="fee",
             price=setting.fee,

@@ -1,23 +1,111 @@
-"""One block of paths, valued a tile at a time. This is the piece of work that a worker gets."""
+"""The walk over all of a generator's paths: a block for each worker, and a tile at a time."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from nhedge.arrays import Floats
+from nhedge.arrays import Floats, Ints
+from nhedge.parallel import Threads, Workers
 from nhedge.simulate.compiling import plain_if_numba_fails
-from nhedge.simulate.departures import Departure, draw_departure
 from nhedge.simulate.scenarios import Scenarios
+from nhedge.simulate.sources import Departure, walked
 from nhedge.simulate.walk import Tile
-from nhedge.streams import Draws
+from nhedge.streams import BLOCK, Draws
+from nhedge.value.analytic.central import by_lag
+from nhedge.value.cash_flows.weights import Weights
+from nhedge.value.instruments.instrument import Instrument
 from nhedge.value.needs import Needs
-from nhedge.value.on_paths.plan import Plan
+from nhedge.value.on_paths.plan import Plan, make_plan
 from nhedge.value.on_paths.survivors import Survivors, Tracking, walk
 
 TILE_CELLS = 500_000  # lives times columns
 NARROWEST, WIDEST = 250, 10_000  # columns in a tile
 SUBSAMPLES = 20  # of the first block, whose spread gives the error of a stressed value
+
+Progress = Callable[[int], None]  # is told of each further number of paths that are done
+
+
+@dataclass(frozen=True)
+class MeanSurvival:
+    """The mean of S over the paths, by [unstressed and each stress, life, t]."""
+
+    whole: Floats
+    subsamples: Floats  # with a first axis more: the same on each part of the first block
+
+    def of(self, places: Ints, years: int) -> "MeanSurvival":
+        """For some of the lives, and t up to `years`. Past the end of the walk it is 0."""
+
+        def own(curves: Floats) -> Floats:
+            found = np.zeros((*curves.shape[:-2], len(places), years + 1))
+            found[..., : curves.shape[-1]] = curves[..., places, : years + 1]
+            return found
+
+        return MeanSurvival(own(self.whole), own(self.subsamples))
+
+
+@dataclass(frozen=True)
+class Walked:
+    """What the walk finds."""
+
+    figures: dict[str, Floats]  # each [horizon, instrument, path]
+    mean_survival: list[MeanSurvival]  # by instrument, of its own lives
+
+
+def walk_all_paths(
+    scenarios: Scenarios,
+    instruments: Sequence[Instrument],
+    needs: Needs,
+    horizons: Sequence[int | None],
+    workers: Workers | None = None,
+    progress: Progress | None = None,
+) -> Walked:
+    """Value the instruments' weights as seen at each horizon, of which the longest comes first."""
+    weights = [each.weights for each in instruments]
+    plan = make_plan(scenarios, weights, needs.duration)
+    matched = None
+    if scenarios.interest:
+        matched = np.zeros((len(instruments), plan.certain.shape[1]))
+        for row, each in zip(matched, instruments, strict=True):
+            if scenarios.interest.matched or (each.deal and each.deal.settles_as_due):
+                _add_expected_payments(scenarios, each.weights, row)
+    in_place_of_central = not scenarios.has_central and (needs.book_size or needs.sensitivities)
+    tracking = Tracking(
+        derivatives=len(needs.derivatives),
+        mean_survival=bool(needs.sampling or needs.regime or in_place_of_central),
+        stresses=needs.regime.mortality_stresses if needs.regime else (),
+    )
+    task = Task(
+        scenarios=scenarios,
+        plan=plan,
+        needs=needs,
+        tracking=tracking,
+        horizons=tuple(horizons),
+        matched=matched,
+    )
+
+    shape = len(horizons), len(instruments), scenarios.paths
+    figures = {name: np.empty(shape) for name in needs.walked_figures}
+    whole = subsamples = np.zeros(())
+    for number, block in enumerate((workers or Threads()).map(value_block, task, scenarios.blocks)):
+        for name, figure in block.figures.items():
+            figures[name][..., number * BLOCK : number * BLOCK + figure.shape[-1]] = figure
+        if number == 0:
+            subsamples = block.survival_sums / np.reshape(block.subsample_paths, (-1, 1, 1, 1))
+        whole = whole + block.survival_sums.sum(axis=0) / scenarios.paths
+        if progress:
+            progress(scenarios.size(number))
+    of_all = MeanSurvival(whole, subsamples)
+    own = [of_all.of(places, w.years) for places, w in zip(plan.places, weights, strict=True)]
+    return Walked(figures, own)
+
+
+def _add_expected_payments(scenarios: Scenarios, weights: Weights, out: Floats) -> None:
+    """The present value of the best-estimate cash flows in each year of payment."""
+    values = by_lag(scenarios, weights)
+    times = weights.lags[:, None] + np.arange(values.shape[1])
+    np.add.at(out, np.clip(times, 0, len(out) - 1), values)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +134,8 @@ def value_block(task: Task, number: int) -> ValuedBlock:
     """Value the block of this number. The result does not depend on where, or when."""
     scenarios, size = task.scenarios, task.scenarios.size(number)
     draws = Draws(scenarios.streams(number))
-    departure = draw_departure(scenarios, draws)
+    sources = walked(scenarios.sources)
+    drawn = [(own, own.on_force(scenarios, draws)) for own in sources if own.on_force]
     subsamples = min(SUBSAMPLES, size) if number == 0 and task.tracking.stresses else 1
     widest = min(max(TILE_CELLS // len(task.plan.lives), NARROWEST), WIDEST)
     count = math.ceil(size * len(task.horizons) / widest)
@@ -59,7 +148,8 @@ def value_block(task: Task, number: int) -> ValuedBlock:
     for i in range(count):
         own = slice(edges[i], edges[i + 1])
         tile = scenarios.tile(draws, own, task.horizons)
-        found, summed = _value_tile(task, tile, departure and departure.on(tile, task.horizons))
+        departure = Departure(drawn, tile, task.horizons) if drawn else None
+        found, summed = _value_tile(task, tile, departure)
         for name, figure in figures.items():
             figure[..., own] = found[name].reshape(shape[1], shape[0], -1).swapaxes(0, 1)
         paths[i % subsamples] += tile.width
@@ -77,26 +167,26 @@ def _value_tile(
         from nhedge.value.on_paths.compiled_survivors import CompiledSurvivors  # slow to import
 
         kind = CompiledSurvivors
-    own_sources = task.needs.sources_in_mortality
+    sources = walked(scenarios.sources)
     every = [kind(plan, tile.width, departure, task.tracking)]
-    for source in own_sources:
-        departure = departure and departure.without(source)
+    while departure and task.needs.sources:  # a walk without the last source, and so on
+        departure = departure.without_last()
         every.append(kind(plan, tile.width, departure, Tracking()))
     walk(scenarios, tile, every)
 
-    paid = every[0].by_payment_year()
-    totals = on_todays_curve = paid.sum(axis=2)
-    if scenarios.interest:
-        factors = scenarios.interest.factors(tile, task.horizons, paid.shape[2] - 1)
+    # The value as each source is added in turn. Its part is the difference that it makes.
+    steps = [each.by_payment_year()[0, :count].sum(axis=1) for each in reversed(every[1:])]
+    paid, factors = every[0].by_payment_year(), np.ones(())
+    totals = paid.sum(axis=2)
+    for on_discount in (source.on_discount for source in sources if source.on_discount):
+        steps.append(totals[0, :count])
+        factors = factors * on_discount(scenarios, tile, task.horizons, paid.shape[2] - 1)
         totals = np.einsum("drtp,tp->drp", paid, factors)
         if task.matched is not None:
             totals[0, :count] -= task.matched @ factors - task.matched.sum(axis=1, keepdims=True)
     figures = {"value": totals[0, :count], "duration": totals[0, count:]}
     figures |= dict(zip(task.needs.derivatives, totals[1:, :count], strict=True))
-    if "interest" in task.needs.sources:
-        figures["interest"] = figures["value"] - on_todays_curve[0, :count]
-    with_it = on_todays_curve[0, :count]
-    for source, survivors in zip(own_sources, every[1:], strict=True):
-        without_it = survivors.by_payment_year()[0, :count].sum(axis=1)
-        figures[source], with_it = with_it - without_it, without_it
+    if task.needs.sources:
+        parts = np.diff([*steps, figures["value"]], axis=0)
+        figures |= {source.name: part for source, part in zip(sources, parts, strict=True)}
     return figures, every[0].survival_sums

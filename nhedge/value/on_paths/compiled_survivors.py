@@ -10,7 +10,7 @@ import numpy as np
 
 from nhedge.arrays import Floats, Ints
 from nhedge.simulate.compiled import SMALL, all_within, exp, exp_of_small, kernel
-from nhedge.simulate.departures import Departure
+from nhedge.simulate.sources import Departure
 from nhedge.value.on_paths.plan import CouplesInYear, LivesInYear, Plan
 from nhedge.value.on_paths.survivors import Survivors, Tracking
 

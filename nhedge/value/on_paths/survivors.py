@@ -11,9 +11,9 @@ from math import comb
 import numpy as np
 
 from nhedge.arrays import Floats, Ints, aligned
-from nhedge.simulate.departures import Departure
 from nhedge.simulate.forces import Forces
 from nhedge.simulate.scenarios import Scenarios
+from nhedge.simulate.sources import Departure
 from nhedge.simulate.walk import Tile
 from nhedge.spec.regimes import MortalityStress
 from nhedge.value.on_paths.plan import CouplesInYear, LivesInYear, Plan, RatesInYear
@@ -81,7 +81,7 @@ class Survivors:
     ) -> None:
         self.plan, self.departure, self.tracking = plan, departure, tracking
         # This year's factor on the force, by [population, column].
-        self.levels = None if departure is None else np.ascontiguousarray(departure.factors(0))
+        self.levels = None if departure is None else departure.factors(0).copy()
         shape, orders = (len(plan.lives), width), tracking.derivatives
         self.alive, self.scratch = aligned(shape, 1), aligned(shape)
         self.force_slopes = aligned((orders, *shape), 0)  # H', then H''

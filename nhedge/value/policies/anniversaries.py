@@ -21,8 +21,7 @@ from nhedge.data.policies.columns import Policies
 from nhedge.files.dates import MONTHS_IN_YEAR
 from nhedge.spec.policy_cells import TIMINGS
 from nhedge.value.policies.part_years import PLACES, Pieces
-from nhedge.value.policies.products import has
-from nhedge.value.policies.timeline import Timeline
+from nhedge.value.policies.timeline import Timeline, has
 
 
 @dataclass(frozen=True)

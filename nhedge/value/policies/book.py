@@ -11,8 +11,7 @@ from nhedge.data.tables.mortality_table import MortalityTable
 from nhedge.value.policies.anniversaries import Anniversaries
 from nhedge.value.policies.model_points import SIZES, Contracts, Lives, ModelPoints, group_policies
 from nhedge.value.policies.ratings import SimulatedLives, simulated_lives
-from nhedge.value.policies.rules import check_policies
-from nhedge.value.policies.table_rules import check_against_tables
+from nhedge.value.policies.rules import check_against_tables, check_policies
 from nhedge.value.policies.timeline import timeline_of
 
 Survival = Callable[[Ints], Floats]  # from some of a book's lives to S[..., life, t]
@@ -27,13 +26,14 @@ class Basis:
     pay_at_limiting_age: bool
     youngest: Mapping[str, int]  # each population's first age
     tables: Mapping[str, MortalityTable]  # for those that have one
+    by_payment_year: bool = False  # whether weights are split so, as stochastic interest needs
 
     def discount(self, years: Floats, fractions: Floats) -> Floats:
         """Today's value of 1 due at each fraction of the way through each year."""
         return self.interest.discount(years + fractions)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Book:
     """Model points have no size. Each policy's own comes in through `by_point` and `totals`."""
 
@@ -59,11 +59,12 @@ class Book:
         by_piece = pick(self.weight * by_policy, self.policy_of_piece) * share
         return summed_by(self.point_of_piece, by_piece)
 
-    def by_policy(self, by_point: Floats) -> Floats:
-        """Each policy's blend of a figure of its model points."""
+    def by_policy(self, by_point: Floats, share: Floats | None = None) -> Floats:
+        """Each policy's blend of a figure of its model points, with `share` as in `by_point`."""
+        share = self.share_in_force if share is None else share
         if isinstance(self.policy_of_piece, slice):
             return by_point[self.point_of_piece]
-        return summed_by(self.policy_of_piece, by_point[self.point_of_piece] * self.share_in_force)
+        return summed_by(self.policy_of_piece, by_point[self.point_of_piece] * share)
 
     @cached_property
     def share_in_force(self) -> Floats:

@@ -15,8 +15,7 @@ from nhedge.spec.policy_cells import CLAIMS, JOINT, TIMINGS
 from nhedge.value.distinct import Columns
 from nhedge.value.policies.anniversaries import Anniversaries, anniversaries
 from nhedge.value.policies.part_years import Pieces, whole_year_pieces
-from nhedge.value.policies.products import has
-from nhedge.value.policies.timeline import Timeline
+from nhedge.value.policies.timeline import Timeline, has
 
 NO_END = 400  # years: the end of a contract that has none
 NO_LOAN = -1.0  # the loan rate of cover that follows no loan

@@ -7,7 +7,7 @@ import numpy as np
 from nhedge.arrays import Bools, Floats, Ints, given, or_else
 from nhedge.data.policies.columns import Policies
 from nhedge.data.policies.periods import Period, period_of
-from nhedge.value.policies.products import has
+from nhedge.spec.products import PRODUCTS
 
 
 @dataclass(frozen=True)
@@ -63,3 +63,8 @@ def _end_of_guarantee(policies: Policies, period: Period) -> Floats:
         return end
     immediate = np.isnan(policies["start_age"]) & (period.began == 0)
     return or_else(original + np.where(immediate, -period.duration, period.began), end)
+
+
+def has(feature: str, product: Ints) -> Bools:
+    """Whether each product, given by its place in PRODUCTS, has this feature of Product."""
+    return np.array([getattr(declared, feature) for declared in PRODUCTS.values()])[product]

@@ -7,8 +7,8 @@ import openpyxl
 import pyarrow as pa
 import pytest
 
+from nhedge.formatting import Unit
 from nhedge.pipeline.publish import write_tables
-from nhedge.report.formatting import Unit
 from nhedge.report.tables.catalogue import TABLES, Place, file_tables, shown_tables
 from nhedge.report.tables.csv_file import to_csv
 from nhedge.report.tables.result_table import Column, ResultTable

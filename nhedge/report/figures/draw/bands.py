@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from nhedge.evaluate.results import HedgeResult, PortfolioResult
+from nhedge.formatting import generator_name, rounded
 from nhedge.report.figures.draw.canvas import (
     COLOURS,
     DASHES,
@@ -19,7 +20,6 @@ from nhedge.report.figures.draw.canvas import (
     padded,
     scale,
 )
-from nhedge.report.formatting import generator_name, rounded
 from nhedge.report.tables.time import VISIBLE
 from nhedge.report.vocabulary import vocabulary_of
 

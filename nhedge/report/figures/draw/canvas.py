@@ -18,7 +18,7 @@ from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
-from nhedge.report.formatting import printable
+from nhedge.formatting import printable
 
 WIDTH, LEFT, RIGHT = 6.6, 1.18, 0.4
 PANEL = WIDTH - LEFT - RIGHT

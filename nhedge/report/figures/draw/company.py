@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from nhedge.evaluate.breaking_point import variance_removed
 from nhedge.evaluate.results import HedgeResult
+from nhedge.formatting import amount, generator_name
 from nhedge.report.figures.draw.canvas import (
     COLOURS,
     DASHES,
@@ -20,8 +21,6 @@ from nhedge.report.figures.draw.canvas import (
     padded,
     scale,
 )
-from nhedge.report.formatting import generator_name
-from nhedge.report.sentences.words import amount
 
 TRADE_MARKERS, HEDGE_MARKERS = "sD^vPX", "*hp8"
 # How far each axis of errors reaches: at least, and at most.

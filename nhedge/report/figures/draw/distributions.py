@@ -6,6 +6,7 @@ from statistics import NormalDist
 import numpy as np
 from matplotlib.figure import Figure
 
+from nhedge.formatting import level
 from nhedge.report.figures.draw.canvas import (
     COLOURS,
     DASHES,
@@ -19,7 +20,6 @@ from nhedge.report.figures.draw.canvas import (
 )
 from nhedge.report.figures.draw.grm import POSITION_DEVIATION, position_legend
 from nhedge.report.figures.positions import ShownPosition
-from nhedge.report.formatting import level
 
 _VAR, _SHORTFALL = (0, (4, 2)), (0, (1, 1.4))
 

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from nhedge.arrays import Floats
 from nhedge.experience.results import BREAKDOWNS, Band, Experience
+from nhedge.formatting import percent
 from nhedge.report.figures.draw.canvas import (
     COLOURS,
     DASHES,
@@ -21,7 +22,6 @@ from nhedge.report.figures.draw.canvas import (
     padded,
     scale,
 )
-from nhedge.report.formatting import percent
 from nhedge.report.sentences.experience import BREAKDOWN_WORDS, band_name, period
 
 ENOUGH = 20  # expected deaths: a band with fewer is drawn pale, and does not set the scale

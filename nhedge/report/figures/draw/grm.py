@@ -9,6 +9,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from nhedge.arrays import Floats
+from nhedge.formatting import amount
 from nhedge.report.figures.draw import plane
 from nhedge.report.figures.draw.canvas import (
     COLOURS,
@@ -22,7 +23,6 @@ from nhedge.report.figures.draw.canvas import (
     scale,
 )
 from nhedge.report.figures.positions import ShownPosition
-from nhedge.report.sentences.words import amount
 from nhedge.report.vocabulary import Vocabulary, vocabulary_of
 
 UNADJUSTED_HEIGHT, RESIDUAL_HEIGHT = 0.85 * PANEL, 0.8 * PANEL

@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from nhedge.arrays import thinned
-from nhedge.evaluate.outcomes import OUTCOMES, classify
+from nhedge.evaluate.position import OUTCOMES, classify
+from nhedge.formatting import level, percent, rounded
 from nhedge.report.figures.draw import grm, plane
 from nhedge.report.figures.draw.canvas import INK, MUTED, Entry, canvas, heading, line, scale
 from nhedge.report.figures.positions import ShownPosition
-from nhedge.report.formatting import level, percent, rounded
 from nhedge.report.vocabulary import Vocabulary, vocabulary_of
 
 DOTS = 20_000

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from nhedge.arrays import Floats
-from nhedge.calibrate.tails import tail
+from nhedge.calibrate.deviations import tail
+from nhedge.formatting import level
 from nhedge.report.figures.draw.canvas import COLOURS, DASHES, INK, Entry, canvas, line, scale
 from nhedge.report.figures.ratio_curves import RatioChart
-from nhedge.report.formatting import level
 
 MARKERS = "osD^vP"
 

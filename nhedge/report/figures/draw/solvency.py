@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from nhedge.arrays import thinned
 from nhedge.evaluate.position import Position
 from nhedge.evaluate.results import HedgeResult
+from nhedge.formatting import amount, generator_name
 from nhedge.report.figures.draw import plane
 from nhedge.report.figures.draw.canvas import (
     COLOURS,
@@ -17,8 +18,6 @@ from nhedge.report.figures.draw.canvas import (
     padded,
     scale,
 )
-from nhedge.report.formatting import generator_name
-from nhedge.report.sentences.words import amount
 from nhedge.report.vocabulary import vocabulary_of
 
 DOTS = 10_000

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from nhedge.calibrate.methods import METHODS
 from nhedge.evaluate.book_size import FAR_APART
-from nhedge.evaluate.limits import MIN_OUTCOMES_A_RATIO, too_few_for
-from nhedge.evaluate.results import HedgeResult, Results, by_name
+from nhedge.evaluate.results import HedgeResult, Results, by_name, unhedged
+from nhedge.evaluate.simulation_limits import MIN_OUTCOMES_A_RATIO, too_few_for
+from nhedge.formatting import effect, figure, generator_name, joined, level, share
 from nhedge.notices import Notice, Severity
-from nhedge.report.formatting import figure, generator_name, level
-from nhedge.report.sentences.words import effect, joined, share, unhedged
 
 SWAMPED = 0.5  # interest's share of the liability's variance
 MOVED = 0.5  # of a ratio on today's curve

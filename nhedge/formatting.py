@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+MILLION = 1e6
 _MODELS = {
     "lee_carter": "Lee-Carter",
     "cbd": "CBD",
@@ -97,3 +99,40 @@ def level(value: float) -> str:
 def printable(text: str) -> str:
     """Text without control characters, which a terminal would obey and XML forbids."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text)
+
+
+def joined(words: Iterable[str]) -> str:
+    """As in "a, b and c"."""
+    *most, last = words
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def amount(value: float, digits: int = 3) -> str:
+    """In millions or billions, if it is that large."""
+    size = float(f"{abs(value):.{digits}g}")  # 999,999 is a million once it is rounded
+    unit = Unit.for_size(2000 * size) if size >= MILLION else Unit()
+    return f"{rounded(value / unit.size, digits)} {unit.name}".strip()
+
+
+def share(value: float) -> str:
+    """To the nearest point, but never rounded to none or all of it."""
+    size = abs(100 * value)
+    for places in range(7):
+        shown = round(size, places)
+        if shown == size or (shown >= 2 / 10**places and abs(100 - shown) >= 2 / 10**places):
+            return f"{shown:,.{places}f}%"
+    return f"{size:.0f}%"
+
+
+def rate(value: float) -> str:
+    """A price or a small error, to two significant digits."""
+    return f"{rounded(100 * value, 2)}%"
+
+
+def effect(reduction: float | None, what: str = "the variance") -> str:
+    """What a hedge does, from the share of the variance that it removes."""
+    if reduction is None:
+        return "has no risk to remove"
+    if reduction >= 0:
+        return f"removes {share(reduction)} of {what}"
+    return f"adds {share(reduction)} to {what}"

@@ -1,16 +1,20 @@
-"""What a user should know about the generators before relying on a number."""
+"""What a user should know about the generators and the books' risks before relying on a number."""
 
 from collections.abc import Iterator, Mapping
+from itertools import combinations
+
+import numpy as np
 
 from nhedge.errors import listed
 from nhedge.fit.jumps import PANDEMIC
-from nhedge.notices import Notice
+from nhedge.notices import Notice, Severity
 from nhedge.pipeline.inputs import Inputs
 from nhedge.pipeline.inputs.past import pandemic_jump_off
 from nhedge.simulate.file_walk import UserRates
 from nhedge.simulate.plausibility import implausibilities
 from nhedge.simulate.scenarios import Scenarios
-from nhedge.value.analytic import central
+from nhedge.spec.hedging import Hedge
+from nhedge.value.analytic.central import Projection
 from nhedge.value.analytic.sensitivities import jump_off_noise
 
 NOISY = 0.04  # a standard deviation, as a share of a book's benefits
@@ -56,10 +60,53 @@ def _noisy(inputs: Inputs, scenarios: Scenarios) -> Iterator[str]:
     history = inputs.past.history
     if not any(data.has_counts for data in history.datasets):
         return
+    projection = Projection(scenarios)
     for name, book in inputs.books.items():
         noise = jump_off_noise(scenarios, book, history, inputs.own_bases)
         # The net value is quick to find, and seldom more than the benefits.
-        if noise > NOISY * abs(central.best_estimate(scenarios, book)):
-            benefits = central.by_policy(scenarios, book.book)["benefits"].sum()
+        if noise > NOISY * abs(projection.best_estimate(book)):
+            benefits = projection.benefits(book)
             if noise > NOISY * benefits > 0:
                 yield f"{name} by about {noise / benefits:.0%}"
+
+
+def shared_risk_notices(inputs: Inputs) -> Iterator[Notice]:
+    """For each hedge whose books share a level or an improvement risk, which then hedges itself."""
+    for name, hedge in inputs.spec.hedges.items():
+        for one, other in _opposed_pairs(inputs, hedge):
+            if shared := sorted(_draws(inputs, one) & _draws(inputs, other)):
+                yield Notice(
+                    "shared_risk",
+                    f"{one} and {other} share {listed(shared)}, so one book's error cancels the "
+                    "other's. Real books are wrong apart, and offset each other far less. "
+                    "Give each book its own populations, in a group of its own.",
+                    Severity.SERIOUS,
+                ).about("hedge", name)
+                break
+
+
+def _opposed_pairs(inputs: Inputs, hedge: Hedge) -> Iterator[tuple[str, str]]:
+    """A liability and another portfolio that the hedge holds; or two liabilities that offset."""
+    held = (inputs.instruments[name].policies for name in hedge.instrument)
+    for other in dict.fromkeys(own.portfolio for own in held if own):
+        if other not in hedge.liability:
+            yield from ((one, other) for one in hedge.liability)
+    for pair in combinations(hedge.liability, 2):
+        pays_on_death = {inputs.books[n].book.contracts.pays("on_death").any() for n in pair}
+        if len(pays_on_death) == 2:
+            yield pair
+
+
+def _draws(inputs: Inputs, portfolio: str) -> set[str]:
+    """The random errors that a portfolio's mortality has, in words."""
+    populations, found = list(inputs.spec.populations.items()), set()
+    for number in np.unique(inputs.books[portfolio].book.lives.population).tolist():
+        name, population = populations[number]
+        owner = f"the group {population.group}" if population.group else f"the population {name}"
+        if population.level_risk:
+            found.add(f"the level risk of {owner}")
+        if population.improvement_risk:
+            found.add(f"the improvement risk of {owner}")
+        if population.experience:
+            found.add(f"the error of the experience study of {name}")
+    return found

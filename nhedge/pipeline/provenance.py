@@ -1,17 +1,21 @@
 """The record of what a run rested on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 
-from nhedge.evaluate.results import Provenance, Settings
-from nhedge.files.contents import Checksum
-from nhedge.pipeline.inputs.read import Inputs
+from nhedge.evaluate.results import LifeExpectancy, Provenance, Settings
+from nhedge.pipeline.inputs import Inputs
+from nhedge.simulate.file_walk import UserRates
+from nhedge.simulate.life_tables import cohort_expectation, reference_age
+from nhedge.simulate.scenarios import Scenarios
 from nhedge.spec.portfolios import PolicyFile
 from nhedge.version import __version__, library_versions
 
 
-def provenance_of(inputs: Inputs, scenario_files: Sequence[Checksum] = ()) -> Provenance:
+def provenance(inputs: Inputs, scenarios: Mapping[str, Scenarios]) -> Provenance:
     """The versions, files, conventions and settings behind any figure from these inputs."""
     spec, settings = inputs.spec, _settings(inputs)
+    generators = [own.generator for own in scenarios.values()]
+    scenario_files = [each.file for each in generators if isinstance(each, UserRates)]
     return Provenance(
         version=__version__,
         seed=spec.seed,
@@ -22,6 +26,16 @@ def provenance_of(inputs: Inputs, scenario_files: Sequence[Checksum] = ()) -> Pr
         libraries=library_versions(),
         settings=settings,
     )
+
+
+def life_expectancies(scenarios: Mapping[str, Scenarios]) -> list[LifeExpectancy]:
+    """Of each population, on each central projection that reaches old age."""
+    return [
+        LifeExpectancy(population.name, generator, reference_age(population), years)
+        for generator, own in scenarios.items()
+        for population in own.populations
+        if (years := cohort_expectation(population)) is not None
+    ]
 
 
 def _settings(inputs: Inputs) -> Settings:

@@ -8,7 +8,6 @@ import numpy as np
 from nhedge.calibrate.deviations import NEGLIGIBLE
 from nhedge.calibrate.sample import Sample
 from nhedge.errors import counted
-from nhedge.evaluate.measures import SOURCES
 from nhedge.notices import Notice
 from nhedge.value.analytic.sampling import ROUGH_SKEWNESS
 from nhedge.value.valuation import Valuation
@@ -27,9 +26,8 @@ def distinct_outcomes(sample: Sample) -> int | None:
     """
     few = replace(sample, paths=slice(0, COUNTED_PATHS))
     trend = few.rows()[0].copy()
-    for source in SOURCES:
-        if source in sample.valuation.figures:
-            trend -= few.rows(source)[0]
+    for source in sample.valuation.sources:
+        trend -= few.rows(source.name)[0]
     count = 1 + int((np.diff(np.sort(trend)) > NEGLIGIBLE * np.abs(trend).max()).sum())
     return count if 1 < count < len(trend) / 2 else None
 
