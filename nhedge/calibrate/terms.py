@@ -14,7 +14,7 @@ from nhedge.value.instruments.instrument import Deal, Instrument
 
 
 @dataclass(frozen=True)
-class Terms:
+class HedgeTerms:
     """The prices of a hedge's instruments, and the ratios at which it may hold them."""
 
     deals: dict[str, Deal]  # of the instruments that have a price
@@ -23,13 +23,15 @@ class Terms:
     without_budget: Limits
 
 
-def terms_of(hedge: Hedge, instruments: Mapping[str, Instrument], projection: Projection) -> Terms:
+def terms_of(
+    hedge: Hedge, instruments: Mapping[str, Instrument], projection: Projection
+) -> HedgeTerms:
     """`projection` is that of the generator that the hedge is first calibrated on."""
     deals = {name: deal for name in hedge.instrument if (deal := instruments[name].deal)}
     bases = {name: projection.benefits(instruments[name]) for name in deals}
     costs = [deals[name].cost(bases[name]) if name in deals else 0.0 for name in hedge.instrument]
     limits = replace(limits_of(hedge, instruments), costs=np.array(costs))
-    return Terms(deals, bases, _within_budget(limits, hedge.budget), limits)
+    return HedgeTerms(deals, bases, _within_budget(limits, hedge.budget), limits)
 
 
 def stated_limits(hedge: Hedge) -> Limits:

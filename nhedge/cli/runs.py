@@ -148,7 +148,7 @@ def plot(
     quiet: Quiet = False,
 ) -> None:
     """Redraw the figures and report of a finished run, without simulating."""
-    from nhedge.pipeline.commands.plot import plot as plot_run
+    from nhedge.pipeline.commands.run import plot as plot_run
 
     terminal = Terminal(quiet)
     is_spec = target.suffix.lower() in (".yaml", ".yml") or target.is_file()

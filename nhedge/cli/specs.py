@@ -34,7 +34,7 @@ def init(
 
 def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
     """Validate a spec and its files, and show what was understood, without simulating."""
-    from nhedge.pipeline.commands.check import check as check_spec
+    from nhedge.pipeline.commands.run import check as check_spec
     from nhedge.pipeline.provenance import provenance
     from nhedge.report.tables import assumptions
     from nhedge.report.tables.inputs import (

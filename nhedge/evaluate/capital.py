@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from nhedge.calibrate.sample import Sample
-from nhedge.evaluate.choice import Hedged
+from nhedge.evaluate.calibration import Hedged
 from nhedge.evaluate.position import TOTAL, implied_correlation, position_of
 from nhedge.evaluate.results import Capital
 from nhedge.evaluate.simulation_limits import distinct_outcomes, too_few_for

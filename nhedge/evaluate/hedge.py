@@ -9,13 +9,12 @@ from nhedge.arrays import Floats
 from nhedge.calibrate.deviations import Deviations
 from nhedge.calibrate.methods import at_bounds
 from nhedge.calibrate.sample import Sample
-from nhedge.calibrate.terms import Terms
+from nhedge.calibrate.terms import HedgeTerms
 from nhedge.evaluate import trades
-from nhedge.evaluate.as_held import as_held
 from nhedge.evaluate.book_size import at_book_size, sampling_covariance
 from nhedge.evaluate.breaking_point import breaking_point
-from nhedge.evaluate.choice import Choice, Hedged
-from nhedge.evaluate.measures import outcomes_of, risk_split, tails_of
+from nhedge.evaluate.calibration import Calibration, Hedged
+from nhedge.evaluate.measures import as_held, outcomes_of, risk_split, tails_of
 from nhedge.evaluate.position import (
     INSTRUMENT,
     LIABILITY,
@@ -45,8 +44,8 @@ class Subject:
 
     name: str
     instruments: Mapping[str, Instrument]
-    terms: Terms
-    choice: Choice
+    terms: HedgeTerms
+    calibration: Calibration
     ratios_on_todays_curve: dict[str, float] | None
     levels: Sequence[float]
     highest_level: float  # of any in the whole run
@@ -58,7 +57,7 @@ def evaluate_hedge(
     subject: Subject, hedged: Hedged, unhedged: PortfolioResult, capital: Capital | None
 ) -> HedgeResult:
     """`unhedged` is the result of its liability alone."""
-    sample, choice, terms = hedged.sample, subject.choice, subject.terms
+    sample, calibration, terms = hedged.sample, subject.calibration, subject.terms
     hedge, valuation = sample.hedge, sample.valuation
     traded, ratios = hedged.over_time
     books = traded.rows()
@@ -71,7 +70,7 @@ def evaluate_hedge(
     holdings = sample.holdings(hedged.ratios.ratios.values())
     in_order = dict.fromkeys([*hedge.liability, *holdings])
     portfolios = [name for name in in_order if not subject.instruments[name].deal]
-    static = dict(zip(hedge.instrument, choice.static.tolist(), strict=True))
+    static = dict(zip(hedge.instrument, calibration.static.tolist(), strict=True))
     return HedgeResult(
         name=subject.name,
         generator=sample.generator,
@@ -80,10 +79,10 @@ def evaluate_hedge(
         method=hedge.method,
         calibrated_on=[] if hedge.method == "fixed" else list(hedge.calibrate_on),
         ratios=hedged.ratios.ratios,
-        at_bound=_at_bound(traded, choice),
+        at_bound=_at_bound(traded, calibration),
         ratios_on_todays_curve=subject.ratios_on_todays_curve,
-        schedule=choice.holdings(errors.ratios),
-        static=_static_hedge(sample, choice.static, subject) if choice.schedule else None,
+        schedule=calibration.holdings(errors.ratios),
+        static=_static_hedge(sample, calibration.static, subject) if calibration.schedule else None,
         # Its risk.
         mean=float(position.means[TOTAL]),
         variance=position.variance(TOTAL),
@@ -93,9 +92,9 @@ def evaluate_hedge(
         correlation=float(np.clip(together / spreads, -1, 1)) if spreads else None,
         tails=tails,
         outcomes=outcomes_of(position, tails[0].mean_adjusted_value_at_risk),
-        standard_errors=replace(errors, ratios=choice.by_instrument(errors.ratios)),
+        standard_errors=replace(errors, ratios=calibration.by_instrument(errors.ratios)),
         distinct_outcomes=distinct_outcomes(sample),
-        at_book_size=_at_book_size(hedged, choice) if subject.has_book_size else None,
+        at_book_size=_at_book_size(hedged, calibration) if subject.has_book_size else None,
         risk_split=risk_split(traded.valuation, traded.holdings(ratios.ratios.values())),
         capital=capital,
         # What it starts from, and what it rests on.
@@ -122,22 +121,22 @@ def _tails(position: Deviations, levels: Sequence[float]) -> list[Tail]:
     return found
 
 
-def _at_bound(traded: Sample, choice: Choice) -> list[str]:
+def _at_bound(traded: Sample, calibration: Calibration) -> list[str]:
     """The instruments whose ratio is at its lowest or its highest, in any period."""
-    bounded = at_bounds(traded.limits, choice.ratios.in_order)
-    names = [name for name, is_at in zip(choice.ratios.ratios, bounded, strict=True) if is_at]
-    if choice.schedule:
-        return list(dict.fromkeys(choice.schedule.parts[part].instrument for part in names))
+    bounded = at_bounds(traded.limits, calibration.ratios.in_order)
+    names = [name for name, is_at in zip(calibration.ratios.ratios, bounded, strict=True) if is_at]
+    if calibration.schedule:
+        return list(dict.fromkeys(calibration.schedule.parts[part].instrument for part in names))
     return names
 
 
-def _at_book_size(hedged: Hedged, choice: Choice) -> BookSize:
+def _at_book_size(hedged: Hedged, calibration: Calibration) -> BookSize:
     traded, ratios = hedged.over_time
-    if choice.schedule is None:
+    if calibration.schedule is None:
         return at_book_size(traded, ratios.in_order, sampling_covariance(traded))
-    sampling = choice.schedule.sampling_covariance(hedged.sample.valuation)
+    sampling = calibration.schedule.sampling_covariance(hedged.sample.valuation)
     by_part = at_book_size(traded, ratios.in_order, sampling)
-    return replace(by_part, best_ratios=choice.by_instrument(by_part.best_ratios))
+    return replace(by_part, best_ratios=calibration.by_instrument(by_part.best_ratios))
 
 
 def _static_hedge(sample: Sample, ratios: Floats, subject: Subject) -> StaticHedge:

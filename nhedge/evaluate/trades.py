@@ -8,14 +8,14 @@ from nhedge.arrays import Floats
 from nhedge.calibrate.limits import Limits
 from nhedge.calibrate.optimise import cheapest_alike, least_variance
 from nhedge.calibrate.sample import Sample, holdings_of
-from nhedge.calibrate.terms import Terms
+from nhedge.calibrate.terms import HedgeTerms
 from nhedge.evaluate.results import FrontierPoint, Trade
 
 FRONTIER_POINTS = 21
 CANCELLED = 1e-12  # a share of the liability's variance that is only rounding error
 
 
-def trades_alone(sample: Sample, terms: Terms) -> dict[str, Trade]:
+def trades_alone(sample: Sample, terms: HedgeTerms) -> dict[str, Trade]:
     """The liability with each priced instrument on its own, at a ratio of 1."""
     hedge, future, limits = sample.hedge, sample.valuation.future_capital, terms.without_budget
     covariance, trades = sample.deviations().covariance if terms.deals else np.zeros(0), {}
@@ -38,7 +38,7 @@ def trades_alone(sample: Sample, terms: Terms) -> dict[str, Trade]:
     return trades
 
 
-def break_even_prices(sample: Sample, terms: Terms) -> dict[str, float] | None:
+def break_even_prices(sample: Sample, terms: HedgeTerms) -> dict[str, float] | None:
     """At which each trade, alone and in full, costs just the risk margin that it releases."""
     future, liabilities = sample.valuation.future_capital, sample.hedge.liability
     if not (future and terms.deals):
@@ -51,13 +51,13 @@ def break_even_prices(sample: Sample, terms: Terms) -> dict[str, float] | None:
     return prices
 
 
-def largest_multiple(ratios: Floats, terms: Terms) -> float | None:
+def largest_multiple(ratios: Floats, terms: HedgeTerms) -> float | None:
     """Of these ratios, that the trades allow. None if there is no trade, or no limit."""
     multiple = float(terms.without_budget.largest_multiple(ratios)) if terms.deals else np.inf
     return multiple if np.isfinite(multiple) else None
 
 
-def frontier_points(sample: Sample, terms: Terms) -> list[FrontierPoint] | None:
+def frontier_points(sample: Sample, terms: HedgeTerms) -> list[FrontierPoint] | None:
     """The least risk for each cost, whatever the budget. None if there is no trade."""
     if not terms.deals:
         return None

@@ -16,7 +16,7 @@ from nhedge.simulate.forces import Generator
 from nhedge.simulate.interest import HullWhite
 from nhedge.simulate.scenarios import Scenarios, SimulatedPopulation, scenarios_of
 from nhedge.simulate.sources import walked_in
-from nhedge.simulate.trend import Trend, on_a_scale, on_the_trend
+from nhedge.simulate.trend import CentralTrend, on_a_scale, on_the_trend
 from nhedge.simulate.user_paths import check_covers, file_scenarios
 from nhedge.spec.sections import OLDEST
 from nhedge.store import cache
@@ -114,7 +114,7 @@ def _with_own_basis(
         if own.scale:
             table = on_a_scale(own.table, own.scale, own.year or years[0], years)
         else:
-            trend = Trend(inputs.spec.generators[name], generator, inputs.past.history)
+            trend = CentralTrend(inputs.spec.generators[name], generator, inputs.past.history)
             table = on_the_trend(own.table, own.year or years[0], years, population, trend)
     factor = study.factor_under(name) if study else 1
     return replace(population, scale=setting.scale * factor, table=table)

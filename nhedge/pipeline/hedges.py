@@ -10,15 +10,15 @@ from nhedge.calibrate.sample import Sample, liability_alone
 from nhedge.calibrate.schedule import make_schedule
 from nhedge.calibrate.terms import terms_of
 from nhedge.errors import Gathered
+from nhedge.evaluate.calibration import choose, ratios_on_todays_curve
 from nhedge.evaluate.capital import capital_of, unhedged_capital
-from nhedge.evaluate.choice import choose, ratios_on_todays_curve
 from nhedge.evaluate.hedge import Subject, evaluate_hedge
 from nhedge.evaluate.measures import evaluate_portfolio
 from nhedge.evaluate.results import Capital, HedgeResult, PortfolioResult, worst_of
 from nhedge.evaluate.run_off import run_off
 from nhedge.notices import Notice
 from nhedge.pipeline.inputs import Inputs
-from nhedge.pipeline.jobs import PeriodsJob, Plan, Purpose, Use, Valuations, has_book_size
+from nhedge.pipeline.jobs import JobPlan, PeriodsJob, Purpose, Use, Valuations, has_book_size
 from nhedge.spec.hedging import Hedge
 
 Liability = tuple[str, tuple[str, ...]]  # a generator, and some portfolios
@@ -87,7 +87,7 @@ def _study(
     def parts(purpose: Purpose, generator: str) -> Sample:
         return by_part(valuations.plan.periods[Use(purpose, generator, name)])
 
-    choice = choose(
+    calibration = choose(
         [Sample(valuation, hedge, terms.limits) for valuation in seen],
         schedule,
         [parts(Purpose.CALIBRATION, g) for g in hedge.calibrate_on if schedule],
@@ -101,7 +101,7 @@ def _study(
         name=name,
         instruments=inputs.instruments,
         terms=terms,
-        choice=choice,
+        calibration=calibration,
         ratios_on_todays_curve=ratios_on_todays_curve([samples[g] for g in hedge.calibrate_on]),
         levels=inputs.spec.evaluation.levels,
         highest_level=highest_level,
@@ -112,20 +112,20 @@ def _study(
     results, rebalanced = [], {}
     for generator in hedge.evaluators:
         own_parts = parts(Purpose.EVALUATION, generator) if schedule else None
-        hedged = choice.on(samples[generator], own_parts)
+        hedged = calibration.on(samples[generator], own_parts)
         alone, capital_alone = unhedged[generator, hedge.liability]
         one_year, capital = valuations.serving(Purpose.ONE_YEAR_CAPITAL).get(generator), None
         if regime:
             capital = capital_of(regime, hedged, one_year, highest_level, capital_alone)
         results.append(evaluate_hedge(subject, hedged, alone, capital))
         if own_parts:
-            rebalanced[generator] = choice.ratios.in_order @ own_parts.rows()[1:]
-    notices = [notice.about("hedge", name) for notice in choice.notices]
+            rebalanced[generator] = calibration.ratios.in_order @ own_parts.rows()[1:]
+    notices = [notice.about("hedge", name) for notice in calibration.notices]
     return Studied(results, notices, rebalanced)
 
 
 def _with_run_off(
-    results: list[HedgeResult], plan: Plan, changes: Callable[[PeriodsJob], Mapping[str, Floats]]
+    results: list[HedgeResult], plan: JobPlan, changes: Callable[[PeriodsJob], Mapping[str, Floats]]
 ) -> list[HedgeResult]:
     """It is found under the generator that the hedge does worst under, of those that give one."""
     jobs = {

@@ -75,7 +75,7 @@ class PeriodsJob:
 
 
 @dataclass(frozen=True)
-class Plan:
+class JobPlan:
     """The job for each use. Uses that need the same job share it."""
 
     jobs: dict[Use, Job]
@@ -88,14 +88,14 @@ def has_book_size(inputs: Inputs, hedge: Hedge) -> bool:
     return inputs.spec.sampling_risk is None and all(map(inputs.counts_lives, names))
 
 
-def plan_jobs(inputs: Inputs) -> Plan:
+def plan_jobs(inputs: Inputs) -> JobPlan:
     """Every generator's jobs, in turn, and then those of each hedge's periods."""
     jobs = {
         Use(purpose, generator): job
         for generator in inputs.spec.generators
         for purpose, job in _jobs_of(inputs, generator)
     }
-    return Plan(jobs, dict(_periods_jobs(inputs, jobs)))
+    return JobPlan(jobs, dict(_periods_jobs(inputs, jobs)))
 
 
 def _jobs_of(inputs: Inputs, generator: str) -> Iterator[tuple[Purpose, Job]]:
@@ -159,7 +159,7 @@ def _periods_jobs(inputs: Inputs, jobs: Mapping[Use, Job]) -> Iterator[tuple[Use
 class Valuations:
     """A plan's finished jobs, and the means to run those of its periods."""
 
-    plan: Plan
+    plan: JobPlan
     finished: dict[Job, Valuation]
     projections: dict[str, Projection]  # by generator
     inputs: Inputs

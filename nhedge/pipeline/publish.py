@@ -12,7 +12,7 @@ from nhedge.pipeline.listener import Listener
 from nhedge.report.figures.request import FigureRequest
 from nhedge.report.tables.catalogue import file_tables
 from nhedge.report.tables.csv_file import to_csv
-from nhedge.report.tables.units import money_unit
+from nhedge.report.tables.result_table import money_unit
 from nhedge.report.tables.workbook import to_xlsx
 from nhedge.store.run import FinishedRun
 

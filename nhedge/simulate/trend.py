@@ -18,7 +18,7 @@ from nhedge.simulate.scenarios import SimulatedPopulation, scenarios_of
 from nhedge.spec.generators import Generator
 
 
-class Trend:
+class CentralTrend:
     """From the jump-off year on, the central projection. Before it, the jump-off year's rates,
     moved back as the fitted rates move; a bootstrap has none, and borrows Lee-Carter's."""
 
@@ -63,7 +63,11 @@ def on_a_scale(table: MortalityTable, scale: Scale, year: int, years: range) -> 
 
 
 def on_the_trend(
-    table: MortalityTable, year: int, years: range, population: SimulatedPopulation, trend: Trend
+    table: MortalityTable,
+    year: int,
+    years: range,
+    population: SimulatedPopulation,
+    trend: CentralTrend,
 ) -> OwnTable:
     """The table's force moves as the generator's central one does from `year`."""
     assert population.central is not None

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from nhedge.simulate.backtest import score_forecast
+from nhedge.simulate.bands import score_forecast
 from tests.support import gompertz, prepare, rate_cube, write_hmd
 
 

@@ -6,7 +6,7 @@ import pytest
 from nhedge.data.mortality.dataset import Mortality
 from nhedge.data.mortality.population import load_population
 from nhedge.errors import InputError
-from nhedge.fit.bootstrap import noise_share
+from nhedge.fit.generator import noise_share
 from nhedge.spec.populations import Population
 from tests.support import US_MALE, gompertz, hedge, prepare, rate_cube, run, write_hmd
 

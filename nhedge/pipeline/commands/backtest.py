@@ -15,7 +15,7 @@ from nhedge.pipeline.commands.findings import (
 from nhedge.pipeline.context import working_on
 from nhedge.pipeline.inputs.past import read_past
 from nhedge.pipeline.listener import Listener
-from nhedge.simulate.backtest import score_forecast
+from nhedge.simulate.bands import score_forecast
 from nhedge.spec import Spec
 
 

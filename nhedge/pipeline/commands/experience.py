@@ -105,7 +105,7 @@ class ExperienceFindings:
 
     def _publish(self, stage: Path, figure_format: str) -> None:
         from nhedge.report.figures.render import render
-        from nhedge.report.page.experience import Part, to_html
+        from nhedge.report.page.html import PopulationPart, experience_page
 
         (stage / "figures").mkdir()
         parts = []
@@ -113,10 +113,14 @@ class ExperienceFindings:
             images, name = render(figure_format, request), study.population
             path = stage / "figures" / f"{request.stem}.{figure_format}"
             path.write_bytes(images[figure_format])
-            parts.append(Part(study, images["png"], self.band_tables(name), self.notes[name]))
+            parts.append(
+                PopulationPart(study, images["png"], self.band_tables(name), self.notes[name])
+            )
         provenance = [("nhedge version", __version__)]
         provenance += [("File", f"{file.file}, SHA-256 {file.sha256}") for file in self.files]
-        page = to_html(self.name, self.main_tables(), parts, self.notices, provenance, self.spec)
+        page = experience_page(
+            self.name, self.main_tables(), parts, self.notices, provenance, self.spec
+        )
         (stage / "experience.html").write_text(page, encoding="utf-8", errors="replace")
 
 

@@ -25,7 +25,7 @@ from nhedge.pipeline.inputs.past import Past, read_past
 from nhedge.pipeline.listener import Listener
 from nhedge.pipeline.provenance import life_expectancies
 from nhedge.report.tables.csv_file import Row
-from nhedge.report.tables.life_tables import life_tables
+from nhedge.report.tables.fits import life_tables
 from nhedge.simulate.bands import percentiles, yearly_rates
 from nhedge.simulate.plausibility import implausibilities
 from nhedge.simulate.scenarios import scenarios_of

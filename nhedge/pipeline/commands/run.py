@@ -1,21 +1,24 @@
-"""What `run` does."""
+"""What `run` does; and `check` and `plot`, which are its first and its last steps."""
 
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 
+from nhedge.errors import InputError
 from nhedge.machine import Memory
 from nhedge.parallel import Threads, Workers, granted_cpus
 from nhedge.pipeline.compute import compute
 from nhedge.pipeline.context import working_on
+from nhedge.pipeline.doubts import generator_notices, shared_risk_notices
 from nhedge.pipeline.generators import Generators
-from nhedge.pipeline.inputs import read_inputs
-from nhedge.pipeline.inputs.combinations import check_runnable
+from nhedge.pipeline.inputs import Inputs, read_inputs
+from nhedge.pipeline.inputs.combinations import check_combinations, check_runnable
 from nhedge.pipeline.listener import Listener
 from nhedge.pipeline.memory import check_paths, check_policy_files
 from nhedge.pipeline.publish import Publisher, write_tables
 from nhedge.spec import Spec
-from nhedge.store.folder import Folder
-from nhedge.store.run import FinishedRun, write_run
+from nhedge.store.folder import Folder, holds_run
+from nhedge.store.run import FinishedRun, read_run, write_run
 
 
 def run(
@@ -45,3 +48,29 @@ def run(
                 if publisher and drawers:
                     publisher.report(finished, stages["figures"], drawers)
     return finished
+
+
+def check(spec: Spec) -> Inputs:
+    """Read all that a run would, and give every notice that needs no simulation."""
+    with working_on(spec):
+        check_combinations(spec)
+        check_policy_files(spec)
+        inputs = read_inputs(spec)
+        supplied = [name for name, setting in spec.generators.items() if setting.model == "file"]
+        notices = generator_notices(inputs, Generators().scenarios(inputs, supplied))
+        return replace(inputs, notices=[*inputs.notices, *notices, *shared_risk_notices(inputs)])
+
+
+def plot(source: Path, out: Path, publisher: Publisher) -> None:
+    """Draw the run in `source` into `out`, which is usually the same folder."""
+    if not holds_run(source):
+        raise InputError(
+            "there is no finished run here. Use `nhedge run` first, or name the run's folder.",
+            str(source),
+        )
+    if holds_run(out) and not out.samefile(source):
+        raise InputError("this holds another run. Choose another --out.", str(out))
+    with Folder(out, "figures", warn=publisher.listener.warn).replacing("figures") as stages:
+        stored = read_run(source)
+        with publisher.start_for(len(stored.results.hedges)) as drawers:
+            publisher.report(stored, stages["figures"], drawers)

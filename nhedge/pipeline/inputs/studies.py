@@ -20,7 +20,7 @@ from nhedge.fit.generator import fit_generator
 from nhedge.notices import Notice, Severity
 from nhedge.pipeline.inputs.own_tables import OwnBasis
 from nhedge.pipeline.inputs.past import Past
-from nhedge.simulate.trend import Trend
+from nhedge.simulate.trend import CentralTrend
 from nhedge.spec import Spec
 from nhedge.spec.experience import ExperienceFile, HistoryFile
 from nhedge.spec.policy_cells import SEX_NAMES
@@ -58,7 +58,7 @@ class Expectations:
     spec: Spec
     past: Past
     own_bases: Mapping[str, OwnBasis]
-    _trends: dict[str, Trend] = field(default_factory=dict)
+    _trends: dict[str, CentralTrend] = field(default_factory=dict)
 
     def bases(self, population: str, years: Sequence[int]) -> tuple[dict[str, ExpectedRates], str]:
         """By generator, or under ANY_GENERATOR if none matters; and the first of them in words."""
@@ -87,7 +87,7 @@ class Expectations:
             words += f", times {scale:g}"
         return {name: basis.times(scale) for name, basis in found.items()}, words
 
-    def _each_trend(self) -> dict[str, Trend]:
+    def _each_trend(self) -> dict[str, CentralTrend]:
         fitted = {name: g for name, g in self.spec.generators.items() if not g.file}
         if not fitted:
             raise InputError(
@@ -99,7 +99,7 @@ class Expectations:
                 # Uncertain parameters are slow to fit, and leave the central projection as it is.
                 plain = setting.model_copy(update={"parameter_uncertainty": None, "refits": None})
                 generator = fit_generator(plain, self.past.history, self.spec.seed)
-                self._trends[name] = Trend(plain, generator, self.past.history)
+                self._trends[name] = CentralTrend(plain, generator, self.past.history)
         return self._trends
 
 

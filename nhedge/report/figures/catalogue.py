@@ -9,14 +9,14 @@ from nhedge.report.figures.positions import PER_FIGURE, ShownPosition, evenly, p
 from nhedge.report.figures.ratio_curves import ratio_charts
 from nhedge.report.figures.request import FigureRequest
 from nhedge.report.sentences.answer import answers
-from nhedge.report.vocabulary import vocabulary_of
+from nhedge.report.sentences.words import vocabulary_of
 from nhedge.store.names import file_stem
 from nhedge.store.run import FinishedRun, rows_of
 
 # By file stem: the function that draws it, and its caption.
 _FIGURES = {
     "interpretation_key": (
-        "key.interpretation",
+        "grm.interpretation",
         "Each outcome is a point. On the solid line the books offset exactly; the further from it, "
         "the larger the total surprise, and the shading gives its cause.",
     ),
@@ -55,7 +55,7 @@ _FIGURES = {
         "The ratio in each period, with two standard errors each way, beside the static ratio.",
     ),
     "solvency": (
-        "solvency.solvency",
+        "company.solvency",
         "Each dot is a year's change in the two books' values. One in 200 lies beyond the dashed "
         "line; the standard formula's capital covers all up to the red one.",
     ),
@@ -76,7 +76,7 @@ _FIGURES = {
         "curves with different bottoms are model risk.",
     ),
     "outcomes": (
-        "outcomes.outcomes",
+        "grm.outcomes",
         "Each dot is a path. Those above the dashed line are beyond VaR, and their colours say "
         "what causes the worst outcomes.",
     ),

@@ -1,26 +1,31 @@
-"""report.html: one file, with its figures, style and script inside it."""
+"""report.html and experience.html: each is one file, with its figures and style inside it."""
 
 import base64
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
+import jinja2
 from markupsafe import Markup
 
 from nhedge.evaluate.results import Results
-from nhedge.formatting import level
-from nhedge.notices import most_pressing
+from nhedge.experience.results import Experience
+from nhedge.formatting import level, percent
+from nhedge.notices import Notice, most_pressing
 from nhedge.report.figures.request import FigureRequest
-from nhedge.report.page.templates import page_templates
 from nhedge.report.sentences.answer import answers
+from nhedge.report.sentences.experience import finding, period
 from nhedge.report.sentences.reasons import reasons
 from nhedge.report.sentences.verdicts import verdicts
+from nhedge.report.sentences.words import vocabulary_of
 from nhedge.report.tables.catalogue import Place, shown_tables
 from nhedge.report.tables.provenance import assumptions
-from nhedge.report.tables.units import money_unit
-from nhedge.report.vocabulary import vocabulary_of
+from nhedge.report.tables.result_table import money_unit
+from nhedge.report.tables.table import Table
 from nhedge.store.run import FinishedRun
 
 FIRST_WARNINGS = 3  # shown beside the answer; the rest are counted there
@@ -32,7 +37,7 @@ def to_html(
     figures: Sequence[tuple[FigureRequest, bytes]],
 ) -> str:
     """`figures` pairs each figure with its PNG."""
-    templates = page_templates()
+    templates = _templates()
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     results, found = run.results, answers(run.results)
     sections: dict[str, list[tuple[FigureRequest, str]]] = defaultdict(list)
@@ -74,4 +79,52 @@ def _prose(names: set[str], sentence: str) -> Markup:
     parts = re.split(f"`({any_name})`", sentence)
     return Markup().join(
         Markup("<code>{}</code>").format(part) if i % 2 else part for i, part in enumerate(parts)
+    )
+
+
+def _templates() -> jinja2.Environment:
+    """Every value is escaped, so that users' text stays text."""
+    return jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+@dataclass(frozen=True)
+class PopulationPart:
+    """What the page shows of one population."""
+
+    study: Experience
+    png: bytes
+    tables: Sequence[Table]
+    notes: Sequence[str]
+
+
+def experience_page(
+    name: str,
+    tables: Sequence[Table],
+    parts: Sequence[PopulationPart],
+    notices: Sequence[Notice],
+    provenance: Sequence[tuple[str, str]],
+    spec: str,
+) -> str:
+    """`tables` are those of all the populations together."""
+    templates = _templates()
+    templates.filters.update(
+        finding=finding,
+        period=period,
+        percent=percent,
+        base64=lambda content: base64.b64encode(content).decode(),
+    )
+    pressing = most_pressing(notices)
+    return templates.get_template("experience.html").render(
+        name=name,
+        tables=tables,
+        parts=parts,
+        notices=[*pressing, *(notice for notice in notices if notice not in pressing)],
+        provenance=provenance,
+        spec=spec,
     )

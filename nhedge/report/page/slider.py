@@ -23,7 +23,7 @@ from nhedge.evaluate.position import (
 from nhedge.evaluate.results import HedgeResult
 from nhedge.formatting import Unit, estimate, estimated_percent, figure, percent, rounded
 from nhedge.report.figures.positions import ShownPosition, shown_position
-from nhedge.report.vocabulary import vocabulary_of
+from nhedge.report.sentences.words import vocabulary_of
 from nhedge.store.run import FinishedRun
 
 STEPS = 200

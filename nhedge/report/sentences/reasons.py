@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from nhedge.evaluate.results import HedgeResult, Period, Results, unhedged
 from nhedge.formatting import amount, effect, share
-from nhedge.report.sentences.words import in_years, model, named
-from nhedge.report.vocabulary import vocabulary_of
+from nhedge.report.sentences.words import in_years, model, named, vocabulary_of
 
 WORKS = 0.5  # the share of a period's variance that a working hedge removes
 MATERIAL = 0.02  # of the liability's variance

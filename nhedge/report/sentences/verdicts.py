@@ -8,8 +8,7 @@ from nhedge.evaluate.results import HedgeResult, Results, by_name, unhedged
 from nhedge.evaluate.simulation_limits import too_few_for
 from nhedge.formatting import amount, effect, joined, level, percent, share
 from nhedge.report.sentences.holdings import as_ratios
-from nhedge.report.sentences.words import model
-from nhedge.report.vocabulary import vocabulary_of
+from nhedge.report.sentences.words import model, vocabulary_of
 from nhedge.simulate.sources import SAMPLING, WALKED
 
 BALANCED = 0.015  # the least variance lies within this share of the ratio

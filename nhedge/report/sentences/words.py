@@ -1,7 +1,9 @@
 """Phrases that the sentences share. Backticks set the user's own names apart."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
+from nhedge.evaluate.results import HedgeResult
 from nhedge.formatting import generator_name, joined, years
 
 
@@ -33,3 +35,29 @@ def the_worst_of(generators: Sequence[str]) -> str:
 def in_years(start: int, end: int) -> str:
     """From one time to a later one: "in year 1", or "in years 1-10"."""
     return f"in {'years' if end > start + 1 else 'year'} {years(start, end)}"
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The words on a figure or in a table."""
+
+    noun: str  # as in "too much insurance"
+    held: str  # the instruments at their ratios, as the name of an axis
+
+    @property
+    def causes(self) -> dict[str, str]:
+        """For each cause of an outcome."""
+        return {
+            "too_much_insurance": f"Too much {self.noun}",
+            "not_enough_insurance": f"Not enough {self.noun}",
+            "no_hedging_effect": "No hedging effect",
+        }
+
+
+INSURANCE = Vocabulary("insurance", "Calibrated insurance")
+TRADES = Vocabulary("hedging", "Trades")
+
+
+def vocabulary_of(hedges: Iterable[HedgeResult]) -> Vocabulary:
+    """One that fits all of these hedges."""
+    return TRADES if any(hedge.trades for hedge in hedges) else INSURANCE

@@ -5,8 +5,16 @@ from dataclasses import replace
 from nhedge.evaluate.results import Capital, Results
 from nhedge.formatting import level, rounded
 from nhedge.report.tables.company import LEFT_OUT
-from nhedge.report.tables.result_table import Column, Record, ResultTable
-from nhedge.report.tables.units import AMOUNT, GENERATOR, NUMBER, TEXT, ColumnUnit
+from nhedge.report.tables.result_table import (
+    AMOUNT,
+    GENERATOR,
+    NUMBER,
+    TEXT,
+    Column,
+    ColumnUnit,
+    Record,
+    ResultTable,
+)
 from nhedge.spec.regimes import CHARGES, MORTALITY_CHARGES
 
 # A charge that no path affects has an error of 0, and is rounded as if it had none.

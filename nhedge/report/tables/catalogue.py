@@ -4,10 +4,9 @@ from collections.abc import Callable, Iterator
 from enum import Enum, auto
 
 from nhedge.evaluate.results import Results
-from nhedge.report.tables import capital, company, experience, life_expectancy, outcomes, risk, time
-from nhedge.report.tables.result_table import ResultTable
+from nhedge.report.tables import capital, company, experience, fits, risk, time
+from nhedge.report.tables.result_table import ResultTable, money_unit
 from nhedge.report.tables.table import Table
-from nhedge.report.tables.units import money_unit
 
 
 class Place(Enum):
@@ -29,15 +28,15 @@ TABLES: list[tuple[Declaration, Place]] = [
     (risk.at_book_size, Place.TERMINAL),
     (risk.portfolios, Place.TERMINAL),
     (risk.sources, Place.TERMINAL),
-    (outcomes.by_type, Place.FILES),
+    (risk.outcomes_by_type, Place.FILES),
     (capital.beside_simulated, Place.TERMINAL),
     (capital.charges, Place.TERMINAL),
     (risk.tails, Place.TERMINAL),
-    (outcomes.by_side, Place.TERMINAL),
+    (risk.outcomes_by_side, Place.TERMINAL),
     (time.sensitivities_across, Place.REPORT_WHY),
     (time.run_off, Place.REPORT_WHY),
     (time.sensitivities, Place.FILES),
-    (life_expectancy.of_run, Place.TERMINAL),
+    (lambda results: fits.cohort_expectancies(results.life_expectancy), Place.TERMINAL),
     (company.as_held, Place.REPORT_PRICES),
     (company.trades, Place.REPORT_PRICES),
     (company.frontier, Place.FILES),

@@ -2,8 +2,18 @@
 
 from nhedge.evaluate.results import Results
 from nhedge.formatting import rounded
-from nhedge.report.tables.result_table import ABSENT, Column, Record, ResultTable
-from nhedge.report.tables.units import AMOUNT, GENERATOR, NUMBER, TEXT, WHOLE_NUMBER, ColumnUnit
+from nhedge.report.tables.result_table import (
+    ABSENT,
+    AMOUNT,
+    GENERATOR,
+    NUMBER,
+    TEXT,
+    WHOLE_NUMBER,
+    Column,
+    ColumnUnit,
+    Record,
+    ResultTable,
+)
 
 _NAMES = (Column("name", "Hedge", TEXT), Column("generator", "Generator", GENERATOR))
 _RATE = ColumnUnit(

@@ -6,8 +6,17 @@ from dataclasses import replace
 from nhedge.experience.results import Band, Experience
 from nhedge.formatting import percent
 from nhedge.report.sentences.experience import BREAKDOWN_WORDS, band_name
-from nhedge.report.tables.result_table import ABSENT, Column, Record, ResultTable
-from nhedge.report.tables.units import NUMBER, SHARE, TEXT, WHOLE_NUMBER, ColumnUnit
+from nhedge.report.tables.result_table import (
+    ABSENT,
+    NUMBER,
+    SHARE,
+    TEXT,
+    WHOLE_NUMBER,
+    Column,
+    ColumnUnit,
+    Record,
+    ResultTable,
+)
 
 _COUNT = ColumnUnit(lambda count, *_: f"{count:,.0f}")
 _EXPECTED = ColumnUnit(lambda deaths, *_: f"{deaths:,.1f}")

@@ -1,18 +1,23 @@
-"""Tables of hedge ratios, and of the risk in portfolios and hedged positions."""
+"""Tables of hedge ratios, of the risk in portfolios and hedged positions, and of its outcomes."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
+from nhedge.evaluate.position import OUTCOMES, by_cause
 from nhedge.evaluate.results import HedgeResult, PortfolioResult, Results, RiskSplit, by_name
 from nhedge.formatting import Unit, figure, generator_name, level, method_name, percent
-from nhedge.report.tables.result_table import ABSENT, Column, Record, ResultTable
-from nhedge.report.tables.units import (
+from nhedge.report.sentences.words import vocabulary_of
+from nhedge.report.tables.result_table import (
+    ABSENT,
     AMOUNT,
     GENERATOR,
     NUMBER,
     SHARE,
     TEXT,
+    Column,
     ColumnUnit,
+    Record,
+    ResultTable,
     money_unit,
     share_to,
 )
@@ -37,6 +42,7 @@ _TAIL = [
         ("mean_adjusted_expected_shortfall", ""),
     )
 ]
+_HEDGE = (Column("name", "Hedge", TEXT), Column("generator", "Generator", GENERATOR))
 
 
 def _split_columns(sources: Sequence[str]) -> list[Column]:
@@ -228,3 +234,50 @@ def tails(results: Results) -> list[ResultTable]:
         )
         for number, tail in enumerate(both[0].tails)
     ]
+
+
+def outcomes_by_type(results: Results) -> ResultTable:
+    """Each type's share of all paths, and of those beyond VaR."""
+    return ResultTable(
+        name="outcomes",
+        rows=[
+            vars(hedge) | {"paths": among, **shares}
+            for hedge in results.hedges
+            for among, shares in vars(hedge.outcomes).items()
+        ],
+        columns=[*_HEDGE, Column("paths", "", TEXT), *(Column(key, "", SHARE) for key in OUTCOMES)],
+    )
+
+
+def outcomes_by_side(results: Results) -> ResultTable:
+    """Each cause's share, on either side of the expected liability and beyond VaR."""
+    notes = [
+        "Above and below expected are shares of all paths; beyond VaR, of the paths beyond it."
+    ]
+    notes += [
+        f"{hedge.name} offsets exactly on {percent(perfect)} of {generator_name(hedge.generator)}."
+        for hedge in results.hedges
+        if (perfect := hedge.outcomes.overall["perfect"])
+    ]
+    return ResultTable(
+        title="Outcome types",
+        rows=[
+            vars(hedge) | {"side": side, **shares}
+            for hedge in results.hedges
+            for side, shares in (
+                ("above expected", by_cause(hedge.outcomes.overall, "above")),
+                ("below expected", by_cause(hedge.outcomes.overall, "below")),
+                ("beyond VaR", by_cause(hedge.outcomes.beyond_value_at_risk)),
+            )
+        ],
+        columns=[
+            *_HEDGE,
+            Column("side", "Total liability", TEXT),
+            *(
+                Column(cause, words, share_to(0))
+                for cause, words in vocabulary_of(results.hedges).causes.items()
+            ),
+        ],
+        grouped_by=2,
+        note="\n".join(notes),
+    )

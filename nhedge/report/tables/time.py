@@ -4,17 +4,20 @@ from nhedge.evaluate.results import Band, HedgeResult, Holding, Results, Sensiti
 from nhedge.evaluate.run_off import PATHS
 from nhedge.formatting import Unit, figure, generator_name, years
 from nhedge.report.sentences.answer import answers
-from nhedge.report.tables.result_table import ABSENT, Column, Record, ResultTable
-from nhedge.report.tables.units import (
+from nhedge.report.sentences.words import vocabulary_of
+from nhedge.report.tables.result_table import (
+    ABSENT,
     AMOUNT,
     GENERATOR,
     NUMBER,
     TEXT,
     WHOLE_NUMBER,
+    Column,
     ColumnUnit,
+    Record,
+    ResultTable,
     share_to,
 )
-from nhedge.report.vocabulary import vocabulary_of
 
 VISIBLE = 0.005  # a smaller share of the risk is not shown
 

@@ -9,8 +9,7 @@ from nhedge.evaluate.results import Results
 from nhedge.formatting import printable
 from nhedge.report.tables.catalogue import file_tables
 from nhedge.report.tables.provenance import assumptions
-from nhedge.report.tables.result_table import Column, ResultTable
-from nhedge.report.tables.units import TEXT, ColumnUnit
+from nhedge.report.tables.result_table import TEXT, Column, ColumnUnit, ResultTable
 
 
 def to_xlsx(results: Results) -> bytes:

@@ -16,6 +16,7 @@ from nhedge.value.cash_flows.lapses import LapseChange, by_policy_year
 from nhedge.value.policies.book import Book
 
 ON_PREMIUM_DATES = ("premiums", *EXPENSES)
+NOT_INFLATING = [kind for kind in EXPENSES if kind != "expenses"]
 
 
 class Valuer(Protocol):
@@ -58,7 +59,7 @@ def stress_changes(valuer: Valuer, regime: Regime) -> Iterator[tuple[str, Floats
     if any(kind in valuer.kinds for kind in EXPENSES):
         inflated = valuer.expenses_with_inflation(regime.expense_inflation_rise)
         # Commission is an expense too, though it does not inflate: EIOPA's Q&A 1995.
-        rising = inflated + valuer.value(["commission"]) + valuer.already_paid(EXPENSES)
+        rising = inflated + valuer.value(NOT_INFLATING) + valuer.already_paid(EXPENSES)
         yield "expense", inflated - valuer.value(["expenses"]) + regime.expense_rise * rising
 
     if valuer.book.contracts.lapse[valuer.contract].any():

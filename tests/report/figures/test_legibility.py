@@ -6,7 +6,7 @@ from PIL import Image
 import nhedge
 from nhedge.report.figures.render import DPI, drawn, render
 from nhedge.report.figures.request import FigureRequest
-from nhedge.report.vocabulary import INSURANCE
+from nhedge.report.sentences.words import INSURANCE
 from tests.report.legibility import assert_legible
 from tests.support import CONFIGS, write_spec
 

@@ -11,9 +11,16 @@ from nhedge.formatting import Unit
 from nhedge.pipeline.publish import write_tables
 from nhedge.report.tables.catalogue import TABLES, Place, file_tables, shown_tables
 from nhedge.report.tables.csv_file import to_csv
-from nhedge.report.tables.result_table import Column, ResultTable
+from nhedge.report.tables.result_table import (
+    AMOUNT,
+    NUMBER,
+    SHARE,
+    TEXT,
+    WHOLE_NUMBER,
+    Column,
+    ResultTable,
+)
 from nhedge.report.tables.table import Table
-from nhedge.report.tables.units import AMOUNT, NUMBER, SHARE, TEXT, WHOLE_NUMBER
 from nhedge.store.run import read_run
 from tests.support import ROOT
 

@@ -20,8 +20,8 @@ from nhedge.report.figures.draw.canvas import (
     padded,
     scale,
 )
+from nhedge.report.sentences.words import vocabulary_of
 from nhedge.report.tables.time import VISIBLE
-from nhedge.report.vocabulary import vocabulary_of
 
 LIABILITY, INSURANCE = COLOURS[1], COLOURS[0]
 

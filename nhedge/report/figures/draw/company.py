@@ -6,9 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
+from nhedge.arrays import thinned
 from nhedge.evaluate.breaking_point import variance_removed
+from nhedge.evaluate.position import Position
 from nhedge.evaluate.results import HedgeResult
 from nhedge.formatting import amount, generator_name
+from nhedge.report.figures.draw import grm
 from nhedge.report.figures.draw.canvas import (
     COLOURS,
     DASHES,
@@ -21,10 +24,13 @@ from nhedge.report.figures.draw.canvas import (
     padded,
     scale,
 )
+from nhedge.report.sentences.words import vocabulary_of
 
 TRADE_MARKERS, HEDGE_MARKERS = "sD^vPX", "*hp8"
 # How far each axis of errors reaches: at least, and at most.
 LEVEL_REACH, IMPROVEMENT_REACH = (0.05, 0.25), (0.005, 0.02)
+DOTS = 10_000
+FORMULA = "#b3261e"
 
 
 def frontier(hedges: Sequence[HedgeResult]) -> Figure:
@@ -141,4 +147,43 @@ def breaking_point(rows: Sequence[tuple[HedgeResult, float]]) -> Figure:
         panel.axhline(0, color=MUTED, linewidth=0.7)
         scale(panel.xaxis, 0, sizes[-1], label, 6, unit="%")
         scale(panel.yaxis, max(lowest, -1) - 0.04, 1.04, "Variance removed", 5, unit="%")
+    return figure
+
+
+def solvency(hedge: HedgeResult, position: Position) -> Figure:
+    capital = hedge.capital
+    assert capital and capital.one_year is not None
+    lines = {
+        f"One-year 99.5%: {amount(capital.one_year)}": (capital.one_year, INK, grm.DASH),
+        f"Standard formula: {amount(capital.total)}": (capital.total, FORMULA, "solid"),
+    }
+    legend: list[Entry] = [(line(c, dash, 1.3), label) for label, (_, c, dash) in lines.items()]
+    figure, (upper, lower) = canvas(
+        f"Solvency view of {hedge.name}",
+        f"Changes in value over one year, under {generator_name(hedge.generator)}",
+        [3.2, 1.6],
+        [*legend, grm.BENCHMARK],
+        gap=0.9,
+    )
+    across, insured = (
+        thinned(values, DOTS) for values in (position.liability, position.instrument)
+    )
+    reach = 1.1 * max(np.abs(across).max(), np.abs(insured).max(), 0.6 * capital.total) or 1.0
+    ends = np.array([-reach, reach])
+    for panel, up, slope in ((upper, insured, 1), (lower, across + insured, 0)):
+        panel.plot(across, up, "o", color=COLOURS[0], ms=1.6, mew=0, alpha=0.6, rasterized=True)
+        for total, colour, dash in [(0, INK, "solid"), *lines.values()]:
+            panel.plot(
+                ends, total - slope * ends, color=colour, linestyle=dash, lw=1.3 if total else 0.9
+            )
+    scale(upper.xaxis, -reach, reach, f"Liability ({hedge.liability})", 7)
+    scale(upper.yaxis, -reach, reach, vocabulary_of([hedge]).held)
+    heading(lower, "Closer up, with the benchmark laid flat")
+    scale(lower.xaxis, *padded(across), f"Liability ({hedge.liability})", 7)
+    scale(
+        lower.yaxis,
+        *padded(across + insured, np.array([capital.one_year]), margin=0.1),
+        "Hedged position",
+        4,
+    )
     return figure

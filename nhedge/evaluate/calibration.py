@@ -29,7 +29,7 @@ class Hedged:
 
 
 @dataclass(frozen=True)
-class Choice:
+class Calibration:
     """What calibration found for one hedge."""
 
     ratios: CalibratedRatios  # by instrument; or if it is rebalanced, by part of its schedule
@@ -65,7 +65,7 @@ def choose(
     schedule: Schedule | None,
     parts: Sequence[Sample],
     highest_level: float,
-) -> Choice:
+) -> Calibration:
     """Calibrate on the samples of some generators; or with a schedule, on those of its parts."""
     static = calibrate(samples[0].hedge, samples)
     own, mix = (parts, schedule.mix) if schedule else (samples, samples[0].hedge)
@@ -73,7 +73,7 @@ def choose(
     chosen = with_errors(mix, own, ratios, highest_level)
     if schedule:
         ratios = without_noise_below_zero(ratios, chosen.deviations.std(axis=0))
-    return Choice(chosen, schedule, static, cautions(mix, own, ratios))
+    return Calibration(chosen, schedule, static, cautions(mix, own, ratios))
 
 
 def ratios_on_todays_curve(samples: Sequence[Sample]) -> dict[str, float] | None:
