@@ -99,9 +99,12 @@ def make_schedule(
     instruments: Mapping[str, Instrument],
     horizon: int | None,
     sensitivities: Mapping[str, Floats] | None = None,
+    gap: int = 0,
 ) -> Schedule:
     """With `sensitivities`, trading stops once the liability or the instrument has next to no risk
-    left. A ratio for later years would be fitted to nothing, and could be in the thousands."""
+    left. A ratio for later years would be fitted to nothing, and could be in the thousands.
+
+    News of an instrument's last years comes `gap` years late, and it is held until then."""
     assert hedge.rebalance
     own = {name: instruments[name] for name in hedge.instrument}
     ends = period_ends(hedge.rebalance, own.values(), horizon)
@@ -116,7 +119,7 @@ def make_schedule(
             of_liability = max(_years_at_risk(sensitivities[each]) for each in hedge.liability)
             traded = min(_years_at_risk(sensitivities[name]), of_liability)
         firsts = range(periods_begun(traded))
-        stops = [*firsts[1:], periods_begun(instrument.last_year)]
+        stops = [*firsts[1:], periods_begun(instrument.last_year + gap)]
         parts += [Part(name, range(*span)) for span in zip(firsts, stops, strict=True)]
     named = {
         f"{part.instrument} in years {starts[part.periods[0]]}-{ends[part.periods[-1]]}": part

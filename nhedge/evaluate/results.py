@@ -301,7 +301,7 @@ class Settings:
     sampling_risk: bool  # whether the values include the randomness of who dies
     regions: str  # the spec's `evaluation.regions`
     horizon: int | None = None  # values are as seen after this many years; None for the run-off
-    years_unseen: int = 0  # from the data to the valuation date, if their risk adds to a horizon's
+    years_unseen: int = 0  # whose risk a release before 0.4 added to a horizon's; now always 0
     assets: str | None = None  # the spec's `interest.assets`; None unless interest is random
     own_tables: dict[str, str] = field(default_factory=dict)  # described, by population
     regime: Regime | None = None  # of `evaluation.capital`

@@ -58,17 +58,3 @@ def rough_sampling(valuations: Sequence[Valuation], portfolios: Sequence[str]) -
                 "so few deaths decide its value that its sampling risk is only roughly right in "
                 "the tails. Its variance is still right.",
             ).about("portfolio", name)
-
-
-def gap_in_horizon(valuations: Sequence[Valuation]) -> Iterator[Notice]:
-    """If a value as seen at a horizon holds the years between the data and the valuation date."""
-    at_horizons = [each.scenarios for each in valuations if each.scenarios.horizon]
-    gaps = [own.first_year - 1 - own.generator.start_year for own in at_horizons]
-    if gap := max(gaps, default=0):
-        yield Notice(
-            "gap_in_horizon",
-            f"The projection starts {counted(gap, 'year')} before the valuation date, and what "
-            "happens in that gap is unknown too. So a value as seen at a horizon holds the risk of "
-            f"{counted(gap, 'year')} more. To remove that, fit years up to "
-            "the valuation date, or move that date to the last year fitted.",
-        )

@@ -77,7 +77,6 @@ def _simulation_notices(
         if inputs.regime and (reason := why_no_later_value(generator)):
             text = f"Generator {name} {reason}, so it has no one-year figure."
             yield Notice("no_one_year_figure", text, subject="generator")
-    yield from simulation_limits.gap_in_horizon(reported)
 
 
 def _values(valuations: Mapping[str, Valuation]) -> ByGenerator:

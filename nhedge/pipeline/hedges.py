@@ -73,11 +73,12 @@ def _study(
 ) -> Studied:
     hedge, regime, highest_level = inputs.spec.hedges[name], inputs.regime, inputs.highest_level
     seen = [valuations.serving(Purpose.CALIBRATION)[generator] for generator in hedge.calibrate_on]
-    terms = terms_of(hedge, inputs.instruments, valuations.projections[hedge.calibrate_on[0]])
+    projections = valuations.projections
+    terms = terms_of(hedge, inputs.instruments, projections[hedge.calibrate_on[0]])
     schedule = None
     if hedge.rebalance:
-        horizon = seen[0].scenarios.horizon
-        schedule = make_schedule(hedge, inputs.instruments, horizon, seen[0].sensitivities)
+        horizon, gap = seen[0].scenarios.horizon, max(p.scenarios.gap for p in projections.values())
+        schedule = make_schedule(hedge, inputs.instruments, horizon, seen[0].sensitivities, gap)
 
     @cache  # calibration and evaluation often share a job
     def by_part(job: PeriodsJob) -> Sample:

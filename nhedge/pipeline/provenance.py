@@ -41,12 +41,10 @@ def life_expectancies(scenarios: Mapping[str, Scenarios]) -> list[LifeExpectancy
 def _settings(inputs: Inputs) -> Settings:
     spec = inputs.spec
     horizon, interest_model = spec.seen_after, spec.stochastic_interest
-    gap = inputs.first_year - 1 - int(inputs.past.history.years[-1])
     return Settings(
         sampling_risk=bool(spec.sampling_risk),
         regions=spec.evaluation.regions,
         horizon=horizon.years if horizon else None,
-        years_unseen=max(gap, 0) if horizon or spec.evaluation.capital else 0,
         assets=(interest_model.assets or "matched") if interest_model else None,
         own_tables={name: str(basis) for name, basis in inputs.own_bases.items()},
         regime=inputs.regime,
@@ -69,8 +67,6 @@ def _conventions(inputs: Inputs, settings: Settings) -> Iterator[tuple[str, str]
     if horizon := spec.seen_after:
         yield "horizon", str(horizon.years)
         yield "refit", horizon.refit
-    if settings.years_unseen:
-        yield "years_unseen", str(settings.years_unseen)
     if model := spec.stochastic_interest:
         yield (
             "interest_model",

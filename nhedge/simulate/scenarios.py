@@ -69,6 +69,11 @@ class Scenarios:
         return self.populations[0].central is not None
 
     @property
+    def gap(self) -> int:
+        """The years from the jump-off to the valuation date. News of a year comes this late."""
+        return self.first_year - 1 - self.generator.start_year
+
+    @property
     def blocks(self) -> range:
         """The numbers of the blocks that hold the paths."""
         return range(math.ceil(self.paths / BLOCK))
@@ -87,12 +92,11 @@ class Scenarios:
     def tile(self, draws: Draws, paths: slice, horizons: tuple[int | None, ...] = (None,)) -> Tile:
         """Some of a block's paths, as seen at each horizon: in policy years, longest first.
 
-        None means that the shocks never stop. Any gap between the jump-off year and the valuation
-        date is unknown too, so its years have shocks as well as those up to the horizon.
+        None means that the shocks never stop. Otherwise they stop that many years after the
+        jump-off: however old the data is today, a valuer H years on has just H more years of it.
         """
-        gap = self.first_year - 1 - self.generator.start_year
         history_years = self.history_years if self.refit else 0
-        years_of_shocks = tuple(FOREVER if years is None else gap + years for years in horizons)
+        years_of_shocks = tuple(FOREVER if years is None else years for years in horizons)
         return Tile(draws, paths, years_of_shocks, arithmetic(self.compiled), history_years)
 
 

@@ -53,3 +53,17 @@ def test_no_ratio_is_fitted_to_years_with_nothing_left_to_hedge(tmp_path):
     assert len({period.ratios["cover"] for period in rebalanced.schedule[3:]}) == 1
     assert rebalanced.at_book_size.standard_deviation < 1.1 * static.at_book_size.standard_deviation
     assert rebalanced.run_off[-1].variance_reduction is None
+
+
+def test_the_periods_add_up_to_the_whole_value_when_the_data_is_old(tmp_path):
+    """The term cover has run off five years before the last news of it comes."""
+    books = {
+        "annuities": [{"product": "annuity", "age": 65, "amount": 1000}],
+        "cover": [{"product": "whole_life", "age": 60, "amount": 9000}],
+        "term": [{"product": "term", "age": 60, "term": 10, "amount": 9000}],
+    }
+    fixed = hedge(instrument=["cover", "term"], rebalance=10, min_ratio=1, max_ratio=1)
+    found = run(tmp_path, valuation_date="2023-12-31", portfolios=books, hedges=fixed)
+    assert found.results.hedges[0].variance == pytest.approx(
+        sum(found.values["g"].values()).var(ddof=1)
+    )

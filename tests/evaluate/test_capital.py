@@ -2,7 +2,6 @@
 
 import pytest
 
-from nhedge.report.sentences.answer import answers
 from tests.support import hedge, run
 
 
@@ -17,9 +16,12 @@ def test_a_quota_share_and_the_standard_formula(tmp_path):
     assert ["not netted" in " ".join(r.warnings) for r in (ceded, sold)] == [False, True]
 
 
-def test_the_one_year_figure_says_what_it_holds(tmp_path):
-    results = run(
-        tmp_path, valuation_date="2023-12-31", evaluation={"capital": "solvency2"}
-    ).results
-    ending = "for very many lives. It holds the risk of the 5 years since the data too."
-    assert any(sentence.endswith(ending) for sentence in answers(results)[0].lead)
+def test_a_year_holds_one_year_of_news_however_old_the_data_is(tmp_path):
+    """Five years on, the rates are a few percent lower. Six years of news would be 2.4 times it."""
+    fresh, stale = (
+        run(tmp_path, valuation_date=day, evaluation={"capital": "solvency2"}).results
+        for day in ("2018-12-31", "2023-12-31")
+    )
+    losses = [results.hedges[0].capital.unhedged.one_year for results in (fresh, stale)]
+    assert losses[1] == pytest.approx(losses[0], rel=0.15)
+    assert stale.warnings == fresh.warnings

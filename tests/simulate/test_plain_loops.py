@@ -39,7 +39,7 @@ class Timing:
 
     @property
     def years_of_shocks(self):
-        return math.inf if self.horizon is None else self.gap + self.horizon
+        return math.inf if self.horizon is None else self.horizon
 
     @property
     def settings(self):
@@ -187,7 +187,7 @@ def test_the_value_on_each_path(tmp_path, setting, timing):
 def test_every_rate_at_several_horizons_side_by_side(tmp_path, setting):
     """This reaches the cohorts that are too young to be in any book."""
     inputs, scenarios = prepare(tmp_path, **spec_of(setting, Timing(1, 1, refit=True)))
-    scenarios, horizons = scenarios["g"], (None, 3, 0)
+    scenarios, horizons = scenarios["g"], (None, 4, 1)
     tile = scenarios.tile(Draws(scenarios.streams(0)), slice(5, 9), horizons)
     forces, found = Forces(scenarios.generator, tile, LAST_YEAR), []
     for _ in range(1 + TERM):
