@@ -1,6 +1,7 @@
 """Random numbers. A block of paths is a pure function of the seed, a name and its number."""
 
 import hashlib
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -41,3 +42,13 @@ class Draws:
         while len(drawn) <= number:
             drawn.append(draw(random))
         return drawn[number]
+
+
+def correlated(normals: np.ndarray, correlation: float) -> np.ndarray:
+    """From independent standard normals [variable, path] to ones with one correlation throughout.
+
+    They are multiplied by the symmetric root of that matrix.
+    """
+    apart = math.sqrt(1 - correlation)
+    together = math.sqrt(max(1 + (len(normals) - 1) * correlation, 0))
+    return apart * normals + (together - apart) * normals.mean(axis=0)

@@ -306,6 +306,7 @@ class Settings:
     own_tables: dict[str, str] = field(default_factory=dict)  # described, by population
     regime: Regime | None = None  # of `evaluation.capital`
     policy_files: list[str] = field(default_factory=list)  # the portfolios that come from one
+    model_errors: dict[str, float] = field(default_factory=dict)  # by generator, of those with one
 
 
 @dataclass(frozen=True)

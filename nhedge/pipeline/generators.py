@@ -14,7 +14,7 @@ from nhedge.pipeline.memory import check_scenario_file
 from nhedge.simulate.file_walk import UserRates
 from nhedge.simulate.forces import Generator
 from nhedge.simulate.interest import HullWhite
-from nhedge.simulate.scenarios import Scenarios, SimulatedPopulation, scenarios_of
+from nhedge.simulate.scenarios import Scenarios, SimulatedPopulation, scenarios_of, with_model_error
 from nhedge.simulate.sources import walked_in
 from nhedge.simulate.trend import CentralTrend, on_a_scale, on_the_trend
 from nhedge.simulate.user_paths import check_covers, file_scenarios
@@ -71,6 +71,7 @@ class Generators:
 def _as_the_books_see_it(name: str, generator: Generator, inputs: Inputs) -> Scenarios:
     spec, horizon, model = inputs.spec, inputs.spec.seen_after, inputs.spec.stochastic_interest
     common = inputs.past.history, inputs.first_year, spec.seed, spec.paths
+    refit = horizon is None or horizon.refit == "drift"
     if isinstance(generator, UserRates):
         scenarios = file_scenarios(name, generator, *common)
         none = np.zeros((len(spec.populations), spec.limiting_age + 1), dtype=np.int64)
@@ -78,6 +79,8 @@ def _as_the_books_see_it(name: str, generator: Generator, inputs: Inputs) -> Sce
         check_covers(scenarios, np.max([none, *reaches], axis=0))
     else:
         scenarios = scenarios_of(name, generator, *common)
+        size = spec.generators[name].model_error
+        scenarios = with_model_error(scenarios, size, inputs.past.history, refit)
     interest = None
     if model and model.volatility:
         interest = HullWhite(model.volatility, model.mean_reversion or 0, model.assets != "none")
@@ -90,7 +93,7 @@ def _as_the_books_see_it(name: str, generator: Generator, inputs: Inputs) -> Sce
         level_correlation=spec.level_correlation or 0,
         interest=interest,
         horizon=horizon.years if horizon else None,
-        refit=horizon is None or horizon.refit == "drift",
+        refit=refit,
     )
 
 

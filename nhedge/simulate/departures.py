@@ -15,7 +15,7 @@ import numpy as np
 from nhedge.arrays import Floats
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.simulate.walk import Tile
-from nhedge.streams import BLOCK, Draws
+from nhedge.streams import BLOCK, Draws, correlated
 
 # From a tile, and the policy year t of each of its columns, to a factor [population, column].
 ForceFactor = Callable[[Tile, Floats], Floats]
@@ -60,10 +60,6 @@ def _normals(
     own = np.array(
         [draws.streams.random(purpose, *name).standard_normal(BLOCK) for name in distinct]
     )
-    # The symmetric root of a matrix with one correlation throughout.
-    apart = np.sqrt(1 - correlation)
-    together = np.sqrt(max(1 + (len(distinct) - 1) * correlation, 0))
-    correlated = apart * own + (together - apart) * own.mean(axis=0)
     normals = np.zeros((len(names), BLOCK))
-    normals[at_risk] = correlated[[distinct.index(names[i]) for i in at_risk]]
+    normals[at_risk] = correlated(own, correlation)[[distinct.index(names[i]) for i in at_risk]]
     return normals

@@ -43,7 +43,8 @@ class FittedAges:
         return min(ages.start, self.first_anchor)
 
 
-def _start_walk(generator: Generator, tile: Tile) -> Walk:
+def start_walk(generator: Generator, tile: Tile) -> Walk:
+    """The generator's own kind of walk, in its jump-off year."""
     if isinstance(generator, UserRates):
         return FileWalk(generator, tile)
     if isinstance(generator, Bootstrap):
@@ -54,15 +55,13 @@ def _start_walk(generator: Generator, tile: Tile) -> Walk:
 class Forces:
     """A walk's rates at any ages, fitted or older, with the year's jump.
 
-    It starts in the calendar year `year`, and `walk.advance` enters the next. The methods share
-    one array for their results, so each result lasts only until the next call.
+    `walk.advance` enters the next year. The methods share one array for their results, so each
+    result lasts only until the next call.
     """
 
-    def __init__(self, generator: Generator, tile: Tile, year: int) -> None:
-        self.walk = _start_walk(generator, tile)
-        self._buffer = aligned((OLDEST + 1, tile.width))
-        for _ in range(generator.start_year, year):
-            self.walk.advance(0)
+    def __init__(self, walk: Walk) -> None:
+        self.walk = walk
+        self._buffer = aligned((OLDEST + 1, walk.tile.width))
 
     def rates(self, fitted_ages: FittedAges, ages: range) -> Floats:
         """The force of mortality m [age, column] in the current year."""

@@ -1,7 +1,7 @@
 """A generator's paths as the books see them: by population, age and policy year."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,8 +9,16 @@ from nhedge.arrays import Floats, Ints
 from nhedge.fit.history import History
 from nhedge.fit.parameters import Fitted
 from nhedge.simulate.compiling import arithmetic
-from nhedge.simulate.forces import FittedAges, Forces, Generator, at_every_age, fitted_central
+from nhedge.simulate.forces import (
+    FittedAges,
+    Forces,
+    Generator,
+    at_every_age,
+    fitted_central,
+    start_walk,
+)
 from nhedge.simulate.interest import HullWhite
+from nhedge.simulate.model_error import ModelError
 from nhedge.simulate.old_ages import ANCHOR_AGES, old_ages
 from nhedge.simulate.own_table import OwnTable
 from nhedge.simulate.walk import FOREVER, Tile
@@ -56,6 +64,7 @@ class Scenarios:
     paths: int  # how many
     history_years: int  # from the first year of data to the jump-off year
     fresh: bool = False  # a second, independent set of paths
+    model_error: ModelError | None = None
     sources: tuple[str, ...] = ()  # of risk, that the walk adds to the trend: see sources.py
     level_correlation: float = 0.0  # between any two groups' stated level risks
     interest: HullWhite | None = None
@@ -99,6 +108,15 @@ class Scenarios:
         years_of_shocks = tuple(FOREVER if years is None else years for years in horizons)
         return Tile(draws, paths, years_of_shocks, arithmetic(self.compiled), history_years)
 
+    def forces(self, tile: Tile) -> Forces:
+        """The source's rates on a tile, at the valuation date."""
+        walk = start_walk(self.generator, tile)
+        if self.model_error:
+            walk = self.model_error.around(walk)
+        for _ in range(self.gap):
+            walk.advance(0)
+        return Forces(walk)
+
 
 class BlockRates:
     """The death rates on one block's paths, a policy year at a time, to export or to look at.
@@ -108,7 +126,7 @@ class BlockRates:
 
     def __init__(self, scenarios: Scenarios, number: int) -> None:
         tile = scenarios.tile(Draws(scenarios.streams(number)), slice(0, scenarios.size(number)))
-        self._forces = Forces(scenarios.generator, tile, scenarios.first_year - 1)
+        self._forces = scenarios.forces(tile)
         self._populations, self._year = scenarios.populations, -1
 
     def advance(self) -> None:
@@ -145,3 +163,14 @@ def scenarios_of(
     )
     history_years = generator.start_year - int(history.years[0])
     return Scenarios(name, generator, populations, first_year, seed, paths, history_years)
+
+
+def with_model_error(
+    scenarios: Scenarios, size: float | None, history: History, refit: bool = True
+) -> Scenarios:
+    """With a model error of this size, if any. `refit` is whether a later valuer extends it."""
+    if not size:
+        return scenarios
+    dataset = np.repeat(range(len(history.datasets)), [len(d.ages) for d in history.datasets])
+    error = ModelError(size, history.ages, dataset, scenarios.history_years if refit else 0)
+    return replace(scenarios, model_error=error)

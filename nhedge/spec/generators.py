@@ -14,6 +14,7 @@ from nhedge.spec.values import (
     Whole,
     Word,
     mapping_or_value,
+    number,
 )
 
 Model = Literal[
@@ -28,13 +29,14 @@ Model = Literal[
     "bootstrap",
     "file",
 ]
-_FITTED = ("jump_off", "clipped_cohorts", "parameter_uncertainty", "refits", "jumps")
+USUAL_MODEL_ERROR, LARGEST_MODEL_ERROR = 0.02, 0.1
+_FITTED = ("jump_off", "clipped_cohorts", "parameter_uncertainty", "refits", "jumps", "model_error")
 _COHORT = (*_FITTED, "cohort_arima")
 OPTIONS = {
     **dict.fromkeys(["lee_carter", "cbd", "li_lee"], _FITTED),
     **dict.fromkeys(["apc", "m6", "m7", "plat"], _COHORT),
     "renshaw_haberman": (*_COHORT, "cohort_trend"),
-    "bootstrap": ("jump_off", "block"),
+    "bootstrap": ("jump_off", "block", "model_error"),
     "file": ("file", "decimal"),
 }
 
@@ -66,6 +68,17 @@ def _uncertainties(value: Any) -> Any:
 
 def _estimate(value: Any) -> Any:
     return str(value).lower() in ("estimate", "estimated") or value
+
+
+def _error_size(value: Any) -> Any:
+    sizes = {"true": USUAL_MODEL_ERROR, "false": 0.0}
+    size = sizes[str(value).lower()] if str(value).lower() in sizes else number(value)
+    if not 0 <= size <= LARGEST_MODEL_ERROR:
+        raise ValueError(
+            f"{value} is not a size from 0 to {LARGEST_MODEL_ERROR:.0%}. Write true for the usual "
+            f"{USUAL_MODEL_ERROR:.0%}, or a size such as 1%."
+        )
+    return size
 
 
 Order = Annotated[Whole, Field(ge=0, le=3)]
@@ -110,6 +123,12 @@ class Generator(Section):
         ]
         | None
     ) = Field(None, description="true to estimate them, or {frequency: , mean: , sd: }.")
+    model_error: (
+        Annotated[float, BeforeValidator(_error_size, json_schema_input_type=bool | float | str)]
+        | None
+    ) = Field(
+        None, description="How far real trends stray from the model's: true for 2%, or a size."
+    )
     file: FilePath | None = Field(None, description="For model: file, the Parquet or CSV file.")
     decimal: DecimalMark | None = Field(None, description="Only if that file leaves it in doubt.")
 

@@ -65,7 +65,10 @@ class KeyFault(ValueError):
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    # No names are protected, as pydantic 2.9 would otherwise warn of the key model_error.
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, defer_build=True, protected_namespaces=()
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -29,9 +29,8 @@ class UnusableCacheError(Exception):
 
 def cache_key(setting: Generator, history: History, seed: int) -> str:
     fitting = FITTING_WITH_ESTIMATED_JUMPS if setting.estimates_jumps else FITTING
-    return fingerprint(
-        setting.model_dump_json(exclude_none=True), history.fingerprint, seed, fitting
-    )
+    fitted = setting.model_dump_json(exclude_none=True, exclude={"model_error"})
+    return fingerprint(fitted, history.fingerprint, seed, fitting)
 
 
 def _checksum(arrays: dict[str, Any]) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from nhedge.simulate.forces import Forces
+from nhedge.simulate.forces import Forces, start_walk
 from nhedge.streams import BLOCK, Draws, Streams
 from tests.support import BASE, US_MALE, gompertz, prepare, run, write_hmd
 
@@ -189,7 +189,7 @@ def test_every_rate_at_several_horizons_side_by_side(tmp_path, setting):
     inputs, scenarios = prepare(tmp_path, **spec_of(setting, Timing(1, 1, refit=True)))
     scenarios, horizons = scenarios["g"], (None, 4, 1)
     tile = scenarios.tile(Draws(scenarios.streams(0)), slice(5, 9), horizons)
-    forces, found = Forces(scenarios.generator, tile, LAST_YEAR), []
+    forces, found = Forces(start_walk(scenarios.generator, tile)), []
     for _ in range(1 + TERM):
         forces.walk.advance(0)
         found.append(forces.rates(scenarios.populations[0].fitted_ages, AGES).copy())

@@ -17,7 +17,8 @@ GENERATORS = [
     {"model": "lee_carter", "parameter_uncertainty": "drift"},
     {"model": "lee_carter", "jumps": {"frequency": 0.2, "mean": 0.2, "sd": 0.1, "shape": "flat"}},
     {"model": "cbd"},
-    {"model": "m7"},
+    {"model": "m7", "model_error": True},
+    {"model": "lee_carter", "model_error": True},
     {"model": "apc"},
     {"model": "bootstrap"},
 ]

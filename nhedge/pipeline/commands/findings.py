@@ -13,7 +13,7 @@ from nhedge.notices import Notice, notices_as_json
 from nhedge.pipeline.publish import Publisher
 from nhedge.report.figures.request import FigureRequest
 from nhedge.report.tables.csv_file import Row, to_csv
-from nhedge.simulate.scenarios import Scenarios, scenarios_of
+from nhedge.simulate.scenarios import Scenarios, scenarios_of, with_model_error
 from nhedge.spec import Spec
 from nhedge.store import formats
 from nhedge.store.folder import Folder
@@ -61,7 +61,9 @@ class Findings:
 
 def unscaled_scenarios(spec: Spec, name: str, generator: Fitted, history: History) -> Scenarios:
     """From the jump-off year and without `scale`, so that they compare with the data."""
-    return scenarios_of(name, generator, history, generator.start_year + 1, spec.seed, spec.paths)
+    first_year = generator.start_year + 1
+    scenarios = scenarios_of(name, generator, history, first_year, spec.seed, spec.paths)
+    return with_model_error(scenarios, spec.generators[name].model_error, history)
 
 
 def first_with_each_dataset(history: History) -> set[str]:

@@ -11,7 +11,6 @@ from math import comb
 import numpy as np
 
 from nhedge.arrays import Floats, Ints, aligned
-from nhedge.simulate.forces import Forces
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.simulate.sources import Departure
 from nhedge.simulate.walk import Tile
@@ -32,7 +31,7 @@ class Tracking:
 
 def walk(scenarios: Scenarios, tile: Tile, every: Sequence["Survivors"]) -> None:
     """Take survivors with the same plan through the same rates. Only the first has derivatives."""
-    forces, first = Forces(scenarios.generator, tile, scenarios.first_year - 1), every[0]
+    forces, first = scenarios.forces(tile), every[0]
     derivatives, youngest_rate = first.tracking.derivatives, first.plan.youngest_rate
     as_the_source = len(every) == 1 and first.departure is None
 
