@@ -7,7 +7,7 @@ import numpy as np
 
 from nhedge.arrays import Floats, Ints, aligned
 from nhedge.fit.parameters import MAX_Q, Parametric
-from nhedge.simulate.walk import Tile, Walk
+from nhedge.simulate.walk import Product, Tile, Walk
 from nhedge.streams import BLOCK
 
 
@@ -103,6 +103,10 @@ class _IndexWalk(Walk):
     def _exp_of_indexes(self, rows: slice, out: Floats, times: Floats | None = None) -> Floats:
         """times * exp(loadings @ kappa + gamma + jump), into `out` [age, column]."""
         _product(self.loadings[rows], self.kappa_and_jump, out)
+        return self._exp_with_cohorts(rows, out, times)
+
+    def _exp_with_cohorts(self, rows: slice, out: Floats, times: Floats | None) -> Floats:
+        """Replace `out` by times * exp(out + gamma)."""
         if self.cohorts:
             born = self.model.cohort(self.model.start_year + self.elapsed, self.model.ages[rows])
             youngest, oldest = int(born[0]), int(born[-1])
@@ -168,6 +172,15 @@ class LogWalk(_IndexWalk):
 
     def rates(self, rows: slice, out: Floats) -> None:
         self._exp_of_indexes(rows, out, self.factor[rows])
+
+    def rates_times_exp(self, rows: slice, out: Floats, exponent: Product) -> None:
+        """If the paths share one fit, a single product and a single exponential will do."""
+        if self.loadings.shape[-1] > 1:
+            super().rates_times_exp(rows, out, exponent)
+            return
+        loadings = np.hstack([self.loadings[rows, :, 0], exponent[0]])
+        np.matmul(loadings, np.vstack([self.kappa_and_jump, exponent[1]]), out=out)
+        self._exp_with_cohorts(rows, out, self.factor[rows])
 
     def survival(self, rows: slice, out: Floats) -> None:
         self.tile.arithmetic.exp(self._exp_of_indexes(rows, out, self.minus_factor[rows]))

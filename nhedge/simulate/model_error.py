@@ -11,12 +11,13 @@ exp(D - Var D / 2), whose mean is 1. docs/history.md has the evidence for the co
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from statistics import NormalDist
 
 import numpy as np
 
 from nhedge.arrays import Floats, Ints, aligned
-from nhedge.simulate.walk import Walk
+from nhedge.simulate.walk import Product, Walk
 from nhedge.streams import BLOCK, correlated
 
 KNOT_SPACING = 10  # years of age
@@ -62,12 +63,11 @@ class _WithModelError(Walk):
         self.error, self.inner, self.tile = error, inner, inner.tile
         self.elapsed = 0
         self.datasets = int(error.dataset[-1]) + 1
-        self.d = aligned((self.datasets, len(error.knots), self.tile.width), 0)
+        self.d = np.zeros((self.datasets, len(error.knots), self.tile.width), dtype=np.float32)
         self.state = aligned((self.datasets, len(error.knots) + 1, self.tile.width), 0)
         self.yearly_step = np.zeros(self.state.shape)  # of the columns whose shocks have stopped
         self.shocked = self.tile.width
         self.first_knot = 0  # that is still needed
-        self._factor = aligned((np.bincount(error.dataset).max(), self.tile.width))
 
     def advance(self, youngest: int) -> None:
         self.inner.advance(youngest)
@@ -86,36 +86,46 @@ class _WithModelError(Walk):
 
     def _add_a_year(self, columns: slice) -> None:
         needed = slice(self.first_knot, len(self.error.knots))
-        d = self.d[:, needed, columns]
-        d *= PERSISTENCE
-        for i, knot in enumerate(self.error.knots[needed].tolist()):
-            # Each knot has its own stream, so that those which no book needs are never drawn.
-            d[:, i] += self.tile.random(f"model error {knot}", self._shocks, self.elapsed)[
-                :, columns
-            ]
-        self.state[:, needed, columns] += d
+        # Each knot has its own stream, so that those which no book needs are never drawn.
+        ranks = [
+            self.tile.random(f"model error {knot}", self._ranks, self.elapsed)[:, columns]
+            for knot in self.error.knots[needed].tolist()
+        ]
+        if ranks:
+            shocks = np.take(_normal_quantiles(), np.stack(ranks, axis=1), mode="wrap")
+            if self.datasets > 1:
+                shocks = correlated(shocks, BETWEEN_DATASETS)
+            d = self.d[:, needed, columns]
+            d *= PERSISTENCE
+            d += shocks * math.sqrt(1 - PERSISTENCE**2) if self.elapsed else shocks
+            self.state[:, needed, columns] += d
         # The sum's variance grows by that of d, and twice its covariance with the earlier ones.
         self.state[:, -1, columns] += 1 + 2 * (PERSISTENCE ** np.arange(1, self.elapsed + 1)).sum()
 
-    def _shocks(self, random: np.random.Generator) -> np.ndarray:
-        """This year's new part of d, by [data set, path]. In the first year it is all of d."""
-        normals = random.standard_normal((self.datasets, BLOCK), dtype=np.float32)
-        if self.datasets > 1:
-            normals = correlated(normals, BETWEEN_DATASETS)
-        return normals * math.sqrt(1 - PERSISTENCE**2) if self.elapsed else normals
+    def _ranks(self, random: np.random.Generator) -> np.ndarray:
+        """[data set, path]: which of the normal quantiles is this year's shock."""
+        bits = random.bit_generator.random_raw(self.datasets * BLOCK // 4)
+        return bits.astype("<u8", copy=False).view("<u2").reshape(self.datasets, BLOCK)
 
-    def _factors(self, rows: slice) -> Floats:
-        loadings = self.error.loadings[rows, self.first_knot :]
+    def _log_factor(self, rows: slice) -> Product:
         state = self.state[self.error.dataset[rows.start], self.first_knot :]
-        return self.tile.arithmetic.exp(
-            np.matmul(loadings, state, out=self._factor[: len(loadings)])
-        )
+        return self.error.loadings[rows, self.first_knot :], state
 
     def rates(self, rows: slice, out: Floats) -> None:
-        self.inner.rates(rows, out)
-        out *= self._factors(rows)
+        self.inner.rates_times_exp(rows, out, self._log_factor(rows))
 
     def slopes(self, rows: slice, rates: Floats, out: Floats) -> None:
-        factors = self._factors(rows)
+        factors = np.exp(np.matmul(*self._log_factor(rows)))
         self.inner.slopes(rows, rates / factors, out)
         out *= factors
+
+
+@cache
+def _normal_quantiles() -> np.ndarray:
+    """65,536 equally likely values of a standard normal, scaled to a variance of exactly 1.
+
+    A path needs several times as many shocks for its error as for its trend, and picking one of
+    these takes a fifth of the time of a new normal.
+    """
+    lower = np.array([NormalDist().inv_cdf((i + 0.5) / 2**16) for i in range(2**15)])
+    return (np.append(lower, -lower[::-1]) / np.sqrt(np.mean(lower**2))).astype(np.float32)

@@ -12,6 +12,8 @@ from nhedge.streams import Draws
 
 FOREVER = 10_000  # years: longer than any projection or select period
 
+Product = tuple[Floats, Floats]  # two matrices that are still to be multiplied, into [age, column]
+
 
 @dataclass(frozen=True)
 class Tile:
@@ -75,6 +77,11 @@ class Walk(ABC):
     @abstractmethod
     def rates(self, rows: slice, out: Floats) -> None:
         """The force of mortality m, constant over the year, before any `jump`."""
+
+    def rates_times_exp(self, rows: slice, out: Floats, exponent: Product) -> None:
+        """The same, times the exponential of this product."""
+        self.rates(rows, out)
+        out *= self.tile.arithmetic.exp(np.matmul(*exponent))
 
     def survival(self, rows: slice, out: Floats) -> None:
         """The chance of living through the year, exp(-m), before any `jump`."""

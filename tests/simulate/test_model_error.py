@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import pyarrow.parquet
 import pytest
+from scipy import stats
 
 import nhedge
 from nhedge.streams import BLOCK, Draws, Streams
@@ -15,9 +16,15 @@ from nhedge.value.valuation import value_books
 from tests.support import BASE, ROOT, US_MALE, hedge, prepare, rate_cube, reference, run, write_spec
 
 PHI = math.exp(-1 / 15)
+NORMAL = stats.zscore(stats.norm.ppf((np.arange(2**16) + 0.5) / 2**16))
 AGES = range(40, 100)
 JUMPS = {"frequency": 0.3, "mean": 0.2, "shape": "flat"}
-MODELS = [{"model": "lee_carter", "jumps": JUMPS}, {"model": "cbd"}, {"model": "bootstrap"}]
+MODELS = [
+    {"model": "lee_carter", "jumps": JUMPS},
+    {"model": "cbd"},
+    {"model": "apc"},
+    {"model": "bootstrap"},
+]
 
 
 def variance_of_sum(t):
@@ -30,7 +37,7 @@ def plain_log_factor(age, t, path, size=0.02):
     for knot, share in ((low, 1 - (age - low) / 10), (low + 10, (age - low) / 10)):
         random, d = Streams(BASE["seed"], "g", 0).random(f"model error {knot}"), []
         for _ in range(t):
-            z = float(random.standard_normal(BLOCK, dtype=np.float32)[path])
+            z = NORMAL[random.bit_generator.random_raw(BLOCK // 4).view(np.uint16)[path]]
             d.append(PHI * d[-1] + math.sqrt(1 - PHI**2) * z if d else z)
         scale = share * size * min(1, max(0, (110 - knot) / 50))
         total += scale * sum(d)
