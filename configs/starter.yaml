@@ -14,9 +14,9 @@ populations:
     ages: 40-99
     years: 1970-2019      # time 0 is the end of the last year
 
-generators:
-  lee_carter: {model: lee_carter}
-  bootstrap: {model: bootstrap}
+generators:               # model_error: real trends stray from any model's. Test it: nhedge backtest
+  lee_carter: {model: lee_carter, model_error: true}
+  bootstrap: {model: bootstrap, model_error: true}
 
 portfolios:
   annuities:              # weight is the number of lives at each age: 104,000 and 444,000 in all

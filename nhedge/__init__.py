@@ -12,6 +12,8 @@ from nhedge.version import __version__
 
 __all__ = [
     "AsHeld",
+    "Backtest",
+    "BacktestOrigin",
     "Band",
     "BestEstimates",
     "BookSize",
@@ -23,6 +25,7 @@ __all__ = [
     "Experience",
     "ExperienceStudy",
     "FrontierPoint",
+    "HedgeBacktest",
     "HedgeResult",
     "Holding",
     "InputError",
@@ -44,6 +47,7 @@ __all__ = [
     "Tail",
     "Trade",
     "__version__",
+    "backtest",
     "best_estimates",
     "experience_study",
     "load",
@@ -51,9 +55,11 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from nhedge.api.backtests import Backtest, backtest
     from nhedge.api.runs import Run, load, run
     from nhedge.api.studies import ExperienceStudy, experience_study
     from nhedge.api.values import BestEstimates, best_estimates
+    from nhedge.evaluate.backtest import BacktestOrigin, HedgeBacktest
     from nhedge.evaluate.results import (
         AsHeld,
         Band,
@@ -87,7 +93,7 @@ else:
     # Searched in order, so that a type alone does not import the whole pipeline.
     _HOMES = (
         *("notices", "files.contents", "spec.regimes", "evaluate.results", "experience.results"),
-        *("api.runs", "api.values", "api.studies"),
+        *("api.runs", "api.values", "api.studies", "api.backtests", "evaluate.backtest"),
     )
 
     def __getattr__(name: str) -> object:

@@ -45,6 +45,13 @@ def as_switch(argument: str, value: object) -> bool:
     return bool(value)
 
 
+def as_whole(argument: str, value: object, least: int) -> int:
+    """A whole number that is no less than `least`."""
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
+        raise _refusal(argument, value, f"Give a whole number, {least} or more.")
+    return int(value)
+
+
 def as_thread_count(workers: object) -> int:
     """None and 0 stand for every CPU that is granted."""
     if workers is None:

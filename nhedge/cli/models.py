@@ -1,6 +1,7 @@
 """The commands that need no books: experience, simulate, fit and backtest."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
@@ -106,18 +107,30 @@ def backtest(
     drawing: OptionalDrawing,
     printing: Printing,
     holdout: Annotated[int, typer.Option(metavar="N", min=1, help="Years to hold out.")] = 10,
+    every: Annotated[
+        int, typer.Option(metavar="N", min=1, help="Years between a hedge's origins.")
+    ] = 5,
+    window: Annotated[
+        int, typer.Option(metavar="N", min=10, help="Years to fit, up to each origin.")
+    ] = 30,
+    since: Annotated[int, typer.Option(metavar="YEAR", help="The earliest year to fit.")] = 1950,
     out: Out = None,
 ) -> None:
-    """Fit on the earlier years, and score each generator's forecast of the last ones."""
+    """Replay each hedge on history, and score each generator's forecast of the last years."""
+    from nhedge.parallel import Threads
     from nhedge.pipeline.commands.backtest import backtest
-    from nhedge.report.tables.fits import backtest_table
+    from nhedge.pipeline.replay import Windows
+    from nhedge.report.sentences.backtest import backtest_sentences
+    from nhedge.report.tables.fits import backtest_table, hedge_backtest_table
 
     terminal = printing.terminal()
     loaded = changes.read(spec)
     folder = _folder("backtest", out_folder(out, spec), terminal)
-    found = backtest(loaded, holdout, terminal)
-    table = backtest_table(found.tables["backtests"])
-    _finish(found, [table], folder, drawing, terminal)
+    windows = Windows(holdout=holdout, every=every, window=window, since=since)
+    found = backtest(loaded, windows, Threads(drawing.cpus()), terminal)
+    hedges = found.hedge_backtests
+    tables = [backtest_table(found.tables["backtests"]), hedge_backtest_table(hedges)]
+    _finish(found, tables, folder, drawing, terminal, backtest_sentences(hedges))
 
 
 def _folder(command: str, out: Path, terminal: Terminal) -> "Folder":
@@ -132,10 +145,12 @@ def _finish(
     folder: "Folder",
     drawing: OptionalDrawing,
     terminal: Terminal,
+    answer: Iterable[str] = (),
 ) -> None:
     from nhedge.report.tables.provenance import describe_data
 
     found.write(folder, drawing.publisher_if_wanted(terminal))
     terminal.show([found.name, *map(describe_data, found.data)], tables, found.to_json)
+    terminal.conclude(answer)
     terminal.warn_all(found.notices)
     terminal.note(f"Results are in {folder.path}")

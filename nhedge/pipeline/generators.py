@@ -113,11 +113,15 @@ def _with_own_basis(
     if isinstance(generator, UserRates):  # whose rates are final
         return population
     if own := inputs.own_bases.get(population.name):
-        years = range(inputs.first_year, inputs.first_year + OLDEST + 1)
+        today = inputs.first_year + inputs.years_back
+        years = range(today, today + OLDEST + 1)
         if own.scale:
             table = on_a_scale(own.table, own.scale, own.year or years[0], years)
         else:
             trend = CentralTrend(inputs.spec.generators[name], generator, inputs.past.history)
-            table = on_the_trend(own.table, own.year or years[0], years, population, trend)
+            year = (own.year or today) - inputs.years_back
+            if inputs.years_back:  # a backtest's shorter history must not refuse today's table
+                year = max(year, trend.first_year)
+            table = on_the_trend(own.table, year, years, population, trend)
     factor = study.factor_under(name) if study else 1
     return replace(population, scale=setting.scale * factor, table=table)

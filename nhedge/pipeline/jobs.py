@@ -1,7 +1,7 @@
 """The walks that a run needs. Every one is planned here, before any is begun, and both the work
 and the estimate of its memory follow that plan."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import NamedTuple
@@ -98,18 +98,21 @@ def plan_jobs(inputs: Inputs) -> JobPlan:
     return JobPlan(jobs, dict(_periods_jobs(inputs, jobs)))
 
 
+def needs_to_match(hedges: Iterable[Hedge]) -> Needs:
+    """The sensitivities that these hedges' methods match."""
+    matched = {figure for hedge in hedges for figure in METHODS[hedge.method].needs}
+    return Needs(duration="duration" in matched, delta="delta" in matched, gamma="gamma" in matched)
+
+
 def _jobs_of(inputs: Inputs, generator: str) -> Iterator[tuple[Purpose, Job]]:
     spec = inputs.spec
     calibrated = [hedge for hedge in spec.hedges.values() if generator in hedge.calibrate_on]
     evaluated = [hedge for hedge in spec.hedges.values() if generator in hedge.evaluators]
     sized = [hedge for hedge in evaluated if has_book_size(inputs, hedge)]
-    matched = {figure for hedge in calibrated for figure in METHODS[hedge.method].needs}
     values_only = Needs(sampling=SAMPLING.is_in(spec))
     to_calibrate = replace(
-        values_only,
-        duration="duration" in matched,
-        delta="delta" in matched,
-        gamma="gamma" in matched,
+        needs_to_match(calibrated),
+        sampling=values_only.sampling,
         sensitivities=any(hedge.rebalance for hedge in calibrated),
     )
     fresh = True if spec.evaluation.fresh_paths and calibrated else None
@@ -191,7 +194,7 @@ def run_jobs(
     plan = plan_jobs(inputs)
     every = {job: job.paths_from(scenarios[job.generator]) for job in plan.jobs.values()}
     walks = sum(own.paths * job.needs.walks for job, own in every.items())
-    compiled = use_compiled_loops(walks * _years_of_life(inputs))
+    compiled = use_compiled_loops(walks * years_of_life(inputs))
     projections, finished = {name: Projection(own) for name, own in scenarios.items()}, {}
     with listener.progress("Valuing", sum(own.paths for own in every.values())) as progress:
         for job, own in every.items():
@@ -207,7 +210,7 @@ def run_jobs(
     return Valuations(plan, finished, projections, inputs, workers)
 
 
-def _years_of_life(inputs: Inputs) -> int:
+def years_of_life(inputs: Inputs) -> int:
     """About how many one path holds. A couple's year takes about as long as a life's."""
     books = inputs.books.values()
     by_age = np.max([book.reach_by_age() for book in books], axis=0)

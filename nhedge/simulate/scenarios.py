@@ -21,6 +21,7 @@ from nhedge.simulate.interest import HullWhite
 from nhedge.simulate.model_error import ModelError
 from nhedge.simulate.old_ages import ANCHOR_AGES, old_ages
 from nhedge.simulate.own_table import OwnTable
+from nhedge.simulate.replay import Replay
 from nhedge.simulate.walk import FOREVER, Tile
 from nhedge.spec.sections import OLDEST
 from nhedge.streams import BLOCK, Draws, Streams
@@ -65,6 +66,7 @@ class Scenarios:
     history_years: int  # from the first year of data to the jump-off year
     fresh: bool = False  # a second, independent set of paths
     model_error: ModelError | None = None
+    replay: Replay | None = None  # in a backtest
     sources: tuple[str, ...] = ()  # of risk, that the walk adds to the trend: see sources.py
     level_correlation: float = 0.0  # between any two groups' stated level risks
     interest: HullWhite | None = None
@@ -113,6 +115,8 @@ class Scenarios:
         walk = start_walk(self.generator, tile)
         if self.model_error:
             walk = self.model_error.around(walk)
+        if self.replay:
+            walk = self.replay.around(walk)
         for _ in range(self.gap):
             walk.advance(0)
         return Forces(walk)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from nhedge.simulate.sources import walked
-from nhedge.spec.regimes import Regime
+from nhedge.spec.regimes import MortalityStress, Regime
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,13 +16,19 @@ class Needs:
     sampling: bool = False  # add the randomness of who dies to each path
     book_size: tuple[str, ...] = ()  # or, for these instruments, only find its variance
     sources: tuple[str, ...] = ()  # of risk: none, or all the walk has, if their parts are wanted
-    regime: Regime | None = None  # the losses under its stresses, today and in each later year
+    regime: Regime | None = None  # the losses under its stresses, in each year to come
+    todays_stresses: bool = True  # and with that, today's on the paths
     sensitivities: bool = False  # of each value to mortality and to lapses
 
     @property
     def derivatives(self) -> tuple[str, ...]:
         """Those in the period index that the walk must find. The second needs the first."""
         return ("delta", "gamma") if self.gamma else ("delta",) if self.delta else ()
+
+    @property
+    def stresses(self) -> tuple[MortalityStress, ...]:
+        """Those that the walk must follow."""
+        return self.regime.mortality_stresses if self.regime and self.todays_stresses else ()
 
     @property
     def walks(self) -> int:

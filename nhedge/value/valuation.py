@@ -115,7 +115,7 @@ def value_at_horizons(
         if needs.sensitivities:
             _add_sensitivities(valuation, instruments, portfolios, means)
         if needs.regime:
-            valuation = _with_stresses(valuation, portfolios, needs.regime)
+            valuation = _with_stresses(valuation, portfolios, needs.regime, needs.todays_stresses)
         found.append(valuation)
     return found
 
@@ -187,7 +187,7 @@ def _add_sensitivities(
 
 
 def _with_stresses(
-    valuation: Valuation, portfolios: Sequence[_Portfolio], regime: Regime
+    valuation: Valuation, portfolios: Sequence[_Portfolio], regime: Regime, on_paths: bool
 ) -> Valuation:
     """An instrument that holds no policies gets no credit in the formula, and no charge."""
     scenarios = valuation.scenarios
@@ -195,8 +195,9 @@ def _with_stresses(
     later: dict[str, FutureLosses] = {name: {} for name in valuation.names}
     for own in portfolios:
         legs = list(own.legs.values())
-        losses = stress_losses(own.book, regime, legs, own.mean_survival, scenarios.paths)
-        today.update(zip(own.legs, losses, strict=True))
+        if on_paths:
+            losses = stress_losses(own.book, regime, legs, own.mean_survival, scenarios.paths)
+            today.update(zip(own.legs, losses, strict=True))
         if scenarios.has_central:
             future = future_losses(own.book, regime, own.survival, legs)
             later.update(zip(own.legs, future, strict=True))

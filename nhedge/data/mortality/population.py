@@ -35,8 +35,13 @@ _ENOUGH = (
 )
 
 
-def load_population(population: Population) -> tuple[Mortality, list[Notice]]:
-    """The population's data, and notices about it."""
+def load_population(
+    population: Population, since: int | None = None
+) -> tuple[Mortality, list[Notice]]:
+    """The population's data, and notices about it.
+
+    With `since`, its years go back to that one, or as far as the source does.
+    """
     reading = Reading.of(population)
     contents = read_source(population.source, reading)
     series = for_sex(contents.series, population.sex)
@@ -55,6 +60,9 @@ def load_population(population: Population) -> tuple[Mortality, list[Notice]]:
         if by_heads:
             second, estimated = _as_exposure(second, first, reading)
     ages, chosen = _ranges(population, first, second, overlap=by_heads)
+    if since is not None:
+        earliest = max(since, int(first.years[0]), int(second.years[0]))
+        chosen = np.arange(min(earliest, chosen[0]), chosen[-1] + 1)
     excluded = [year for span in population.exclude_years or () for year in span.range()]
     years = np.setdiff1d(chosen, excluded)
     if not len(years):

@@ -6,6 +6,7 @@ from typing import Any
 
 from nhedge.arrays import Floats
 from nhedge.data.mortality.dataset import Mortality
+from nhedge.evaluate.backtest import HedgeBacktest
 from nhedge.evaluate.results import DataUsed, LifeExpectancy
 from nhedge.fit.history import History
 from nhedge.fit.parameters import Fitted
@@ -31,12 +32,13 @@ class Findings:
     tables: dict[str, list[Row]]
     requests: list[FigureRequest] = field(default_factory=list)
     life_expectancy: list[LifeExpectancy] = field(default_factory=list)
+    hedge_backtests: list[HedgeBacktest] = field(default_factory=list)
     stems: set[str] = field(default_factory=set)
 
     def add_figure(self, label: str, figure: str, *arguments: Any) -> None:
-        """Ask for one of the figures in report/figures/draw/models.py."""
-        stem = file_stem(f"{self.command}_{label}_{figure}", self.stems)
-        self.requests.append(FigureRequest(stem, f"models.{figure}", arguments))
+        """Ask for a figure, which is named as its module and function in report/figures/draw."""
+        stem = file_stem(f"{self.command}_{label}_{figure.partition('.')[2]}", self.stems)
+        self.requests.append(FigureRequest(stem, figure, arguments))
 
     def to_json(self) -> str:
         """The first table, with the data and any warnings."""
@@ -45,6 +47,8 @@ class Findings:
         whole = {"format": formats.RESULTS, "name": self.name, key: rows, "data": data}
         if self.life_expectancy:
             whole["life_expectancy"] = list(map(asdict, self.life_expectancy))
+        if self.command == "backtest":
+            whole["hedge_backtests"] = list(map(asdict, self.hedge_backtests))
         return json.dumps(whole | notices_as_json(self.notices), indent=2, allow_nan=False)
 
     def write(self, folder: Folder, publisher: Publisher | None) -> None:
@@ -78,5 +82,5 @@ def add_fan(
     kind = "Projection" if found.command == "fit" else "Backtest"
     title = f"{kind} of {scenarios.name} for {population}"
     found.add_figure(
-        f"{scenarios.name}_{population}", "fan", title, data, scenarios.first_year, bands
+        f"{scenarios.name}_{population}", "models.fan", title, data, scenarios.first_year, bands
     )

@@ -83,7 +83,7 @@ def _fit_one(spec: Spec, name: str, past: Past, found: Findings, listener: Liste
         if fits:
             _record_fit(keys | {"model": setting.model}, fits[dataset], found)
         if fits and drawn and fits[dataset].converged:
-            for figure in ("parameters", "residuals"):
+            for figure in ("models.parameters", "models.residuals"):
                 found.add_figure(f"{name}_{population}", figure, title, fits[dataset])
         if isinstance(generator, Parametric):
             found.tables["central_projection"] += _central_rows(keys, generator, dataset)

@@ -43,12 +43,15 @@ class Past:
         ]
 
 
-def read_past(spec: Spec) -> Past:
-    """Read every population's source, and report all their faults together."""
+def read_past(spec: Spec, since: int | None = None) -> Past:
+    """Read every population's source, and report all their faults together.
+
+    With `since`, the years go back to that one where the sources do, whatever the spec's are.
+    """
     populations, notices, problems = {}, [], Gathered()
     for name, setting in spec.populations.items():
         with problems.under("populations", name):
-            populations[name], found = load_population(setting)
+            populations[name], found = load_population(setting, since)
             notices += [notice.about("population", name) for notice in found]
     problems.check()
     years = reduce(np.intersect1d, (data.years for data in populations.values()))

@@ -47,6 +47,7 @@ class Inputs:
     labels: dict[str, dict[str, Any]] = field(default_factory=dict)  # of each policy, if asked for
     files: list[Checksum] = field(default_factory=list)  # besides the mortality data
     notices: list[Notice] = field(default_factory=list)
+    years_back: int = 0  # in a backtest: by how much `past` and `first_year` are before today's
 
     @property
     def regime(self) -> Regime | None:

@@ -73,8 +73,8 @@ def walk_all_paths(
     in_place_of_central = not scenarios.has_central and (needs.book_size or needs.sensitivities)
     tracking = Tracking(
         derivatives=len(needs.derivatives),
-        mean_survival=bool(needs.sampling or needs.regime or in_place_of_central),
-        stresses=needs.regime.mortality_stresses if needs.regime else (),
+        mean_survival=bool(needs.sampling or needs.stresses or in_place_of_central),
+        stresses=needs.stresses,
     )
     task = Task(
         scenarios=scenarios,
