@@ -20,7 +20,7 @@ from nhedge.spec import load_spec
 
 PATHS, LAST_YEAR = 2000, 2019
 BOOKS = {
-    "whole life at 70": {"product": "whole_life", "age": 70},
+    "whole life at 75": {"product": "whole_life", "age": 75},
     "whole life at 55": {"product": "whole_life", "age": 55},
     "whole life at 40": {"product": "whole_life", "age": 40},
     "20-year term at 55": {"product": "term", "age": 55, "term": 20},
@@ -33,16 +33,23 @@ HEADINGS = (
 
 
 def spec_of(population, generator):
+    """Li-Lee needs a second population, which is the other sex."""
+    other = population | {"sex": "male" if population["sex"] == "female" else "female"}
     return {
         "paths": PATHS,
         "interest": 0.04,
         "limiting_age": 95,
         "sampling_risk": False,
-        "populations": {"p": population},
+        "populations": {
+            "p": population,
+            **({"other": other} if generator["model"] == "li_lee" else {}),
+        },
         "generators": {"g": generator},
         "portfolios": {
-            "annuity": [{"product": "annuity", "age": 70, "amount": 1000}],
-            **{name: [line | {"amount": 10_000}] for name, line in BOOKS.items()},
+            "annuity": [{"product": "annuity", "age": 70, "amount": 1000, "population": "p"}],
+            **{
+                name: [line | {"amount": 10_000, "population": "p"}] for name, line in BOOKS.items()
+            },
         },
         "hedges": {name: {"liability": "annuity", "instrument": name} for name in BOOKS},
     }

@@ -46,6 +46,7 @@ __all__ = [
     "StaticHedge",
     "Tail",
     "Trade",
+    "TreatyInForce",
     "__version__",
     "backtest",
     "best_estimates",
@@ -84,6 +85,7 @@ if TYPE_CHECKING:
         StaticHedge,
         Tail,
         Trade,
+        TreatyInForce,
     )
     from nhedge.experience.results import Experience
     from nhedge.files.contents import Checksum

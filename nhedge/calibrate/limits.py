@@ -11,6 +11,15 @@ NEAR_BOUND = 1e-6
 
 
 @dataclass(frozen=True)
+class Cession:
+    """A policy that several of a hedge's instruments cede, and that can be ceded only once."""
+
+    portfolio: str
+    amount: float  # that the treaties in force have left of it
+    shares: Floats  # of that, by instrument, at a ratio of 1
+
+
+@dataclass(frozen=True)
 class Limits:
     """Each ratio lies from `low` to `high`, and for each (weights, most), weights @ ratios <=
     most."""
@@ -19,6 +28,7 @@ class Limits:
     high: Floats
     sums: tuple[tuple[Floats, float], ...] = ()
     costs: Floats = field(default_factory=lambda: np.zeros(()))  # of each instrument, at ratio 1
+    cessions: tuple[Cession, ...] = ()  # each of which is among the sums
 
     @property
     def cheapest(self) -> Floats:

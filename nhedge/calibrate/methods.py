@@ -1,6 +1,6 @@
 """The calibration methods. Each gives one ratio for each instrument."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,7 +10,7 @@ from nhedge.arrays import Bools, Floats
 from nhedge.calibrate import optimise
 from nhedge.calibrate.deviations import NEGLIGIBLE, Deviations
 from nhedge.calibrate.least_cost import least_cost
-from nhedge.calibrate.limits import Limits
+from nhedge.calibrate.limits import NEAR_BOUND, Limits
 from nhedge.calibrate.sample import Sample
 from nhedge.errors import InputError, listed
 from nhedge.notices import Notice
@@ -124,6 +124,20 @@ def at_bounds(limits: Limits, ratios: Floats) -> Bools:
     return (ratios == limits.low) | (ratios == limits.high)
 
 
+def _held_by_one_policy(hedge: Hedge, limits: Limits, ratios: Floats) -> Iterator[Notice]:
+    """Where some policy is wholly ceded by layers that overlap, and others are not."""
+    for policy in limits.cessions:
+        in_part = (policy.shares > 0) & (policy.shares < 1) & (ratios > 0)
+        could_rise = (policy.shares > 0) & (ratios < limits.high)
+        if policy.shares @ ratios > 1 - NEAR_BOUND and in_part.any() and could_rise.any():
+            yield Notice(
+                "held_by_one_policy",
+                f"its ratio for {listed(np.array(hedge.instrument)[could_rise])} can go no higher, "
+                f"as a policy of {policy.amount:,.0f} in {policy.portfolio} is then wholly ceded. "
+                "Give the treaties a limit or a retention, so that their layers do not overlap.",
+            )
+
+
 def cautions(hedge: Hedge, samples: Sequence[Sample], ratios: Floats) -> list[Notice]:
     """What a reader should know about these ratios."""
     can_be_bounded = not hedge.leaves_no_choice
@@ -144,6 +158,8 @@ def cautions(hedge: Hedge, samples: Sequence[Sample], ratios: Floats) -> list[No
                 f"the ratio is held at its bound, so the {hedge.method} is not matched.",
             )
         )
+    if hedge.method != "fixed":
+        found += _held_by_one_policy(hedge, samples[0].limits, ratios)
     if len(ratios) > 1 and hedge.method not in ("fixed", "least_cost"):
         products = np.sum([sample.deviations().covariance[1:, 1:] for sample in samples], axis=0)
         sd = np.sqrt(np.diag(products)) + 1e-300

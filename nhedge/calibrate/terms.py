@@ -1,16 +1,19 @@
 """What a hedge's instruments cost, and the limits that their deals and the spec put on them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nhedge.arrays import Floats
-from nhedge.calibrate.limits import Limits
+from nhedge.arrays import Floats, Ints
+from nhedge.calibrate.limits import Cession, Limits
 from nhedge.errors import InputError, listed
 from nhedge.spec.hedging import Hedge
+from nhedge.value.analytic.by_policy import share_at
 from nhedge.value.analytic.central import Projection
-from nhedge.value.instruments.instrument import Deal, Instrument
+from nhedge.value.instruments.instrument import Deal, Instrument, Layer
+from nhedge.value.instruments.trades import pays_on_death
+from nhedge.value.policies.book import Book
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,7 @@ class HedgeTerms:
 
     deals: dict[str, Deal]  # of the instruments that have a price
     fee_bases: dict[str, float]  # of the same
+    reserves: dict[str, float]  # of those that would leave one with the reinsurer
     limits: Limits  # with each instrument's cost
     without_budget: Limits
 
@@ -31,7 +35,11 @@ def terms_of(
     bases = {name: projection.benefits(instruments[name]) for name in deals}
     costs = [deals[name].cost(bases[name]) if name in deals else 0.0 for name in hedge.instrument]
     limits = replace(limits_of(hedge, instruments), costs=np.array(costs))
-    return HedgeTerms(deals, bases, _within_budget(limits, hedge.budget), limits)
+    ceded = {
+        name: instruments[name].policies for name, deal in deals.items() if deal.passes_reserve
+    }
+    reserves = {name: -projection.value(legs) for name, legs in ceded.items() if legs}
+    return HedgeTerms(deals, bases, reserves, _within_budget(limits, hedge.budget), limits)
 
 
 def stated_limits(hedge: Hedge) -> Limits:
@@ -61,8 +69,8 @@ def limits_of(hedge: Hedge, instruments: Mapping[str, Instrument]) -> Limits:
                     f"this leaves {name} no ratio that it can take. {_range(name, instruments)}",
                     key=("max_ratio" if limits.high[i] < 0 else "min_ratio",),
                 )
-    cessions = dict(_cessions(hedge, instruments))
-    limits = replace(limits, sums=tuple((weights, 1.0) for weights in cessions.values()))
+    cessions = tuple(_cessions([instruments[name] for name in hedge.instrument]))
+    limits = replace(limits, sums=tuple((own.shares, 1.0) for own in cessions), cessions=cessions)
 
     is_fixed = hedge.method == "fixed"
     ratios = np.array(hedge.each("ratio", 0.0)) if is_fixed else limits.cheapest
@@ -74,12 +82,12 @@ def limits_of(hedge: Hedge, instruments: Mapping[str, Instrument]) -> Limits:
             raise InputError(
                 f"{name} cannot be held at {ratio:g}. {_range(name, instruments)}", key=key
             )
-    for portfolio, weights in cessions.items():
-        if weights @ ratios > 1 + 1e-9:
+    for policy in cessions:
+        if (ceded := policy.shares @ ratios) > 1 + 1e-9:
             raise InputError(
-                f"{listed(np.array(hedge.instrument)[weights != 0])} would together cede "
-                f"{weights @ ratios:.0%} of the largest policy of {portfolio}. Lower these, so "
-                "that no policy is ceded more than once over.",
+                f"{listed(np.array(hedge.instrument)[policy.shares != 0])} would together cede "
+                f"{ceded:.0%} of a policy of {policy.amount:,.0f} in {policy.portfolio}. Lower "
+                "these, so that no policy is ceded more than once over.",
                 key=key,
             )
     return limits
@@ -94,22 +102,57 @@ def _range(name: str, instruments: Mapping[str, Instrument]) -> str:
     return f"Use 0 to {deal.highest_ratio:g}{', or raise max_ratio' if deal.can_grow else ''}."
 
 
-def _cessions(hedge: Hedge, instruments: Mapping[str, Instrument]) -> Iterator[tuple[str, Floats]]:
-    """For each portfolio with a treaty, the share of its largest policy that each ratio cedes.
-
-    Every treaty cedes most of that policy. The portfolio itself cedes when its ratio is negative.
-    """
-    on_policies = [instruments[name] for name in hedge.instrument]
-    treaties = (own.policies for own in on_policies if own.is_treaty)
-    for portfolio in dict.fromkeys(legs.portfolio for legs in treaties if legs):
-        shares = [
-            -own.policies.share.min()
+def _cessions(instruments: Sequence[Instrument]) -> Iterator[Cession]:
+    """The policies that would be the first to be ceded more than once over."""
+    portfolios = {own.policies.portfolio: own for own in instruments if own.policies and own.layer}
+    for portfolio, treaty in portfolios.items():
+        on_it = [
+            own
             if own.policies and own.policies.portfolio == portfolio and not own.other_lives
-            else 0.0
-            for own in on_policies
+            else None
+            for own in instruments
         ]
-        if np.count_nonzero(shares) > 1:
-            yield portfolio, np.array(shares)
+        if sum(own is not None for own in on_it) < 2:
+            continue
+        assert treaty.layer is not None
+        policies = _at_the_edges(treaty.book, [own.layer for own in on_it if own and own.layer])
+        left = treaty.layer.amounts[policies]
+        shares = np.array([_ceded(own, policies) for own in on_it]).T
+        shares, first = np.unique(shares, axis=0, return_index=True)
+        for row, amount in zip(shares, left[first].tolist(), strict=True):
+            is_lesser = ((shares >= row).all(axis=1) & (shares > row).any(axis=1)).any()
+            if np.count_nonzero(row) > 1 and not is_lesser:
+                yield Cession(portfolio, amount, row)
+
+
+def _at_the_edges(book: Book, layers: Sequence[Layer]) -> Ints:
+    """The policies next to an edge of any layer, and the smallest and largest, largest first.
+
+    Between two edges the share that is ceded only rises or only falls, so it is highest at one of
+    these. Those that pay on death are taken apart, as a treaty may be on them alone.
+    """
+    amounts, on_death = layers[0].amounts, pays_on_death(book)
+    edges = [0, np.inf, *(edge for layer in layers for edge in (layer.retention, layer.limit))]
+    found: list[int] = []
+    for alike in (on_death, ~on_death):
+        own = np.flatnonzero(alike & (book.weight > 0) & (amounts > 0))
+        own = own[np.argsort(amounts[own])]
+        above = np.searchsorted(amounts[own], edges, side="right")
+        found += own[np.clip([*(above - 1), *above], 0, len(own) - 1)].tolist() if len(own) else []
+    return np.array(sorted(set(found), key=lambda policy: -amounts[policy]), dtype=np.int64)
+
+
+def _ceded(instrument: Instrument | None, policies: Ints) -> Floats:
+    """The share of what is left of each policy that a ratio of 1 cedes.
+
+    The portfolio itself cedes when its ratio is negative.
+    """
+    if instrument is None:
+        return np.zeros(len(policies))
+    if not (instrument.layer and instrument.policies):
+        return -np.ones(len(policies))
+    is_covered = share_at(instrument.policies.share, policies) != 0
+    return share_at(instrument.layer.share(), policies) * is_covered
 
 
 def _within_budget(limits: Limits, budget: float | None) -> Limits:

@@ -62,7 +62,7 @@ def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
         tables.append(assumptions.curve_table(interest))
         curve = {"read_as": interest.read_as, "rates": assumptions.curve_figures(interest)}
     tables += [portfolio_table(name, totals[name], inputs.notes[name]) for name in totals]
-    instruments = instrument_terms(inputs.trades)
+    instruments = instrument_terms(inputs.spec, inputs.instruments)
     tables += [instrument_table(instruments), study_table(inputs.experience)]
     summary = {
         "name": inputs.spec.name,

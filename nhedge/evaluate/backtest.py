@@ -29,7 +29,7 @@ class BacktestOrigin:
     standard_deviation: float
     unhedged_surprise: float
     unhedged_standard_deviation: float
-    percentile: float  # the share of the paths on which the position is worth no more than it was
+    percentile: float  # the share of the paths with a smaller surprise; a tie counts as half
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +77,7 @@ def judge_origin(year: int, ratios: Floats, paths: Sample, real: Sample) -> Repl
         standard_deviation=position.variance(TOTAL) ** 0.5,
         unhedged_surprise=float(surprises[LIABILITY]),
         unhedged_standard_deviation=position.variance(LIABILITY) ** 0.5,
-        percentile=float((deviations[TOTAL] <= surprises[TOTAL]).mean()),
+        percentile=float(1 + np.sign(surprises[TOTAL] - deviations[TOTAL]).mean()) / 2,
     )
     return Replayed(figures, thinned(deviations[[LIABILITY, INSTRUMENT]], DRAWN_PATHS).T)
 

@@ -47,6 +47,7 @@ class Subject:
     terms: HedgeTerms
     calibration: Calibration
     ratios_on_todays_curve: dict[str, float] | None
+    walk_away_prices: dict[str, float] | None
     levels: Sequence[float]
     highest_level: float  # of any in the whole run
     regime: Regime | None
@@ -110,6 +111,7 @@ def evaluate_hedge(
         largest_multiple=trades.largest_multiple(hedged.ratios.in_order, terms),
         frontier=trades.frontier_points(sample, terms),
         break_even_prices=trades.break_even_prices(sample, terms),
+        walk_away_prices=subject.walk_away_prices,
     )
 
 

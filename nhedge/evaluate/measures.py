@@ -1,6 +1,7 @@
 """Risk measures for portfolios, for hedged positions, and for the books as they are held."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -88,9 +89,13 @@ def as_held(
         losses = {name: valuation.stress_losses[name].totals for name in portfolios}
         apart = (charges(regime, {name: 1.0}, losses)["total"] for name in portfolios)
         figures["capital"] = float(charges(regime, together, losses)["total"])
+        unrelated = replace(regime, correlation=0)
+        figures["uncorrelated_capital"] = float(charges(unrelated, together, losses)["total"])
         figures["standalone_capital"] = sum(map(float, apart))
     if future := valuation.future_capital:
         figures["risk_margin"] = future.risk_margin(together)
+        as_if_unrelated = replace(future, regime=replace(future.regime, correlation=0))
+        figures["uncorrelated_risk_margin"] = as_if_unrelated.risk_margin(together)
         figures["standalone_risk_margin"] = sum(future.risk_margin({n: 1.0}) for n in portfolios)
     slope = sum(float(valuation.own_lives_slopes[name].sum()) for name in portfolios)
     return AsHeld(portfolios=list(portfolios), change_if_mortality_falls=-FALL * slope, **figures)
@@ -99,5 +104,6 @@ def as_held(
 def _standard_deviations(covariance: Floats, name: str) -> dict[str, float]:
     return {
         name: max(float(covariance.sum()), 0.0) ** 0.5,
+        f"uncorrelated_{name}": float(np.trace(covariance)) ** 0.5,
         f"standalone_{name}": float(np.sqrt(np.diag(covariance)).sum()),
     }

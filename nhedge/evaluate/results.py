@@ -167,7 +167,9 @@ class Outcomes:
 class AsHeld:
     """The liability, and every instrument that is a portfolio, each at 1.
 
-    A standalone figure is the sum of the portfolios' own. The difference is the natural hedge.
+    A standalone figure is the sum of the portfolios' own. From that to the uncorrelated one is
+    diversification, which any two risks give. Only the last step, from there to the figure for
+    the books together, is the natural hedge.
     """
 
     portfolios: list[str]
@@ -180,6 +182,10 @@ class AsHeld:
     standalone_capital: float | None = None
     risk_margin: float | None = None
     standalone_risk_margin: float | None = None
+    uncorrelated_standard_deviation: float | None = None  # the root of the sum of the variances
+    uncorrelated_standard_deviation_at_book_size: float | None = None
+    uncorrelated_capital: float | None = None  # with no correlation of longevity and mortality
+    uncorrelated_risk_margin: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -196,6 +202,22 @@ class Trade:
     highest_ratio: float | None
     standard_deviation: float
     risk_margin: float | None
+    reserve: float | None = None  # that it would leave with the reinsurer, if on original terms
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreatyInForce:
+    """A treaty that is already signed. Every figure of its portfolio is net of it."""
+
+    name: str
+    portfolio: str
+    type: str
+    basis: str
+    retention: float
+    limit: float | None
+    in_force: float
+    fee: float
+    reserve: float | None  # that is with the reinsurer, under the first fitted generator
 
 
 @dataclass(frozen=True)
@@ -264,6 +286,7 @@ class HedgeResult:
     largest_multiple: float | None = None  # of these ratios, that the trades allow
     frontier: list[FrontierPoint] | None = None
     break_even_prices: dict[str, float] | None = None
+    walk_away_prices: dict[str, float] | None = None  # for least_cost
     breaking_point: BreakingPoint | None = None
     lapse_sensitivity: float | None = None  # the change in value if lapses are a tenth lower
     distinct_outcomes: int | None = None  # of the trend, if far fewer than the paths
@@ -334,6 +357,7 @@ class Results:
     hedges: list[HedgeResult]
     life_expectancy: list[LifeExpectancy] = field(default_factory=list)
     experience: list[Experience] = field(default_factory=list)
+    treaties_in_force: list[TreatyInForce] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # the texts of the notices
     notices: list[Notice] = field(default_factory=list)
 

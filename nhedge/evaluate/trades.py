@@ -32,6 +32,7 @@ def trades_alone(sample: Sample, terms: HedgeTerms) -> dict[str, Trade]:
             fee_base=terms.fee_bases[name],
             cost=float(limits.costs[number]),
             highest_ratio=highest if np.isfinite(highest) else None,
+            reserve=terms.reserves.get(name),
             standard_deviation=_deviation(covariance, np.eye(len(hedge.instrument))[number]),
             risk_margin=future.risk_margin(alone) if future else None,
         )

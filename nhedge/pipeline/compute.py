@@ -9,6 +9,7 @@ from nhedge.evaluate.measures import evaluate_portfolio
 from nhedge.evaluate.results import (
     Results,
 )
+from nhedge.evaluate.treaties import collateral_notices, over_ceded, treaties_in_force
 from nhedge.notices import Notice, texts
 from nhedge.parallel import Workers
 from nhedge.pipeline.doubts import generator_notices, shared_risk_notices
@@ -35,6 +36,7 @@ def compute(
     valuations = run_jobs(inputs, scenarios, workers, listener, value)
     final, one_year = map(valuations.serving, (Purpose.EVALUATION, Purpose.ONE_YEAR_CAPITAL))
     hedges, levels = study_hedges(inputs, valuations), inputs.spec.evaluation.levels
+    fitted = next((p for p in valuations.projections.values() if p.scenarios.has_central), None)
     results = Results(
         format=formats.RESULTS,
         name=inputs.spec.name,
@@ -45,6 +47,7 @@ def compute(
         hedges=[result for hedge in hedges.values() for result in hedge.results],
         life_expectancy=life_expectancies(scenarios),
         experience=inputs.experience,
+        treaties_in_force=treaties_in_force(inputs.spec, inputs.books, fitted),
     )
     notices = [
         *inputs.notices,
@@ -52,6 +55,8 @@ def compute(
         *shared_risk_notices(inputs),
         *(notice for hedge in hedges.values() for notice in hedge.notices),
         *hedge_notices(results),
+        *(over_ceded(inputs.instruments, results.hedges, fitted) if fitted else ()),
+        *collateral_notices(results.treaties_in_force, results.hedges),
         *_simulation_notices(inputs, list(final.values()), list(one_year.values())),
     ]
     rebalanced: ByGenerator = {}

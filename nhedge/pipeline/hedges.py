@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from nhedge.arrays import Floats
+from nhedge.calibrate.least_cost import walk_away_prices
 from nhedge.calibrate.sample import Sample, liability_alone
 from nhedge.calibrate.schedule import make_schedule
 from nhedge.calibrate.terms import terms_of
@@ -88,8 +89,9 @@ def _study(
     def parts(purpose: Purpose, generator: str) -> Sample:
         return by_part(valuations.plan.periods[Use(purpose, generator, name)])
 
+    calibrating = [Sample(valuation, hedge, terms.limits) for valuation in seen]
     calibration = choose(
-        [Sample(valuation, hedge, terms.limits) for valuation in seen],
+        calibrating,
         schedule,
         [parts(Purpose.CALIBRATION, g) for g in hedge.calibrate_on if schedule],
         highest_level,
@@ -98,12 +100,16 @@ def _study(
         g: Sample(final, hedge, terms.limits)
         for g, final in valuations.serving(Purpose.EVALUATION).items()
     }
+    prices = None
+    if hedge.method == "least_cost":
+        prices = walk_away_prices(calibrating, terms, calibration.static)
     subject = Subject(
         name=name,
         instruments=inputs.instruments,
         terms=terms,
         calibration=calibration,
         ratios_on_todays_curve=ratios_on_todays_curve([samples[g] for g in hedge.calibrate_on]),
+        walk_away_prices=prices,
         levels=inputs.spec.evaluation.levels,
         highest_level=highest_level,
         regime=regime,

@@ -214,5 +214,5 @@ def years_of_life(inputs: Inputs) -> int:
     """About how many one path holds. A couple's year takes about as long as a life's."""
     books = inputs.books.values()
     by_age = np.max([book.reach_by_age() for book in books], axis=0)
-    single = max(int(by_age.sum()), *(int(book.weights.reach.sum()) for book in books))
-    return single + sum(int(book.weights.joint.any(axis=1).sum()) for book in books)
+    single = max(int(by_age.sum()), *(int(book.outline.reach.sum()) for book in books))
+    return single + sum(int(book.outline.joint.any(axis=1).sum()) for book in books)

@@ -1,14 +1,15 @@
 """The spec's instruments: trades that have a price. There is no default price."""
 
-from typing import Annotated, Any, Literal, Union, get_args
+from typing import Annotated, Any, Literal, Self, Union, get_args
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from nhedge.errors import suggest
 from nhedge.spec.values import (
     KeyFault,
     Money,
     NotAShare,
+    Number,
     PopulationName,
     PortfolioName,
     Range,
@@ -26,14 +27,45 @@ Fee = Annotated[Rate, Field(ge=0)]
 
 
 class Reinsurance(Section):
-    """A treaty that takes each policy's benefits, premiums and surrenders above a retention."""
+    """A treaty on a layer of each of a portfolio's policies: a quote, or one that is in force."""
 
     type: Annotated[Literal["reinsurance", "longevity_swap"], Word]
     portfolio: PortfolioName
+    basis: Annotated[Literal["original_terms", "risk_premium"], Word] = Field(
+        "original_terms",
+        description="Share the benefits, premiums and surrenders; or cover deaths alone.",
+    )
     retention: Annotated[Money, NotAShare] = Field(
         0.0, description="The amount that is kept of each policy."
     )
-    fee: Fee = Field(description="As a share of the best estimate of the ceded benefits.")
+    limit: Annotated[Money, NotAShare] | None = Field(
+        None, description="The top of the layer: what is above it of each policy is kept too."
+    )
+    in_force: Annotated[Number, Field(gt=0, le=1)] | None = Field(
+        None, description="The share of this treaty that is already signed, such as 80%."
+    )
+    fee: Fee | None = Field(
+        None, description="As a share of the best estimate of the ceded benefits."
+    )
+
+    @model_validator(mode="after")
+    def _whole_treaty(self) -> Self:
+        if self.fee is None and self.in_force is None:
+            raise ValueError(
+                "the key 'fee' is missing. Add the price that is quoted; or if the treaty is "
+                "already signed, its share as in_force."
+            )
+        if self.limit is not None and self.limit <= self.retention:
+            raise KeyFault(
+                "limit",
+                "this is not above the retention, so nothing would be ceded. Give the top of the "
+                "layer, which is the retention plus the cover.",
+            )
+        if self.type == "longevity_swap" and self.basis == "risk_premium":
+            raise KeyFault(
+                "basis", "a swap is not on deaths. Use type: reinsurance, or remove this."
+            )
+        return self
 
 
 class NewBusiness(Section):

@@ -8,7 +8,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from nhedge.spec.generators import Generator
 from nhedge.spec.hedging import TAIL_METHODS, Evaluation, Hedge
-from nhedge.spec.instruments import InstrumentSetting
+from nhedge.spec.instruments import InstrumentSetting, Reinsurance
 from nhedge.spec.insured import InsuredPopulation
 from nhedge.spec.origin import Origin
 from nhedge.spec.portfolios import Portfolio
@@ -94,6 +94,12 @@ class Spec(Section):
     def regime(self) -> Regime | None:
         """The capital regime, if there is one."""
         return regime_of(self.evaluation.capital) if self.evaluation.capital else None
+
+    @property
+    def treaties_in_force(self) -> dict[str, Reinsurance]:
+        """Those of the instruments that are already signed, in the order written."""
+        treaties = {n: own for n, own in self.instruments.items() if isinstance(own, Reinsurance)}
+        return {name: treaty for name, treaty in treaties.items() if treaty.in_force}
 
     @property
     def seen_after(self) -> Horizon | None:

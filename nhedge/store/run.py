@@ -21,7 +21,7 @@ _FURTHER = ("one_year", "rebalanced")
 _OMITTED_IF_NONE = (
     *("capital", "unhedged", "risk_split", "implied_correlation", "at_book_size"),
     *("sensitivity", "run_off", "schedule", "static"),
-    *("frontier", "break_even_prices", "budget", "largest_multiple", "by_year"),
+    *("frontier", "break_even_prices", "walk_away_prices", "budget", "largest_multiple", "by_year"),
     *("distinct_outcomes", "one_year_outcomes", "ratios_on_todays_curve"),
 )
 

@@ -88,6 +88,7 @@ def value_at_horizons(
     None is the whole run-off. Every value on a path comes from here. What rests on mean survival
     can be asked for only with a single horizon.
     """
+    instruments = {name: projection.struck(own) for name, own in instruments.items()}
     walked = walk_all_paths(
         scenarios, list(instruments.values()), needs, horizons[::-1], workers, progress
     )
@@ -130,7 +131,7 @@ class _Portfolio:
         instruments: Mapping[str, Instrument],
         mean_survival: MeanSurvival,
     ) -> None:
-        self.name, self.book, self.mean_survival = name, instruments[name].book, mean_survival
+        self.name, self.mean_survival = name, mean_survival
         self._scenarios = scenarios
         self.legs = {
             other: own.policies
@@ -138,6 +139,8 @@ class _Portfolio:
             if own.policies and own.policies.portfolio == name
         }
         self.instruments = {other: instruments[other] for other in self.legs}
+        books = [own.book for own in self.legs.values()]
+        self.book = next((book for book in books if book.central), books[0])  # with every kind
 
     def on_mean_survival(self, lives: Ints) -> Floats:
         """A `Survival`, averaged over the paths."""
@@ -160,7 +163,9 @@ def _with_sampling_risk(
     for own in portfolios:
         if drawn or not own.legs.keys().isdisjoint(needs.book_size):
             survival = own.on_mean_survival if drawn else own.survival
-            noises |= sampling_noises(own.name, own.instruments, survival, horizon, third=drawn)
+            noises |= sampling_noises(
+                own.name, own.book, own.instruments, survival, horizon, third=drawn
+            )
     if drawn:
         valuation.figures["sampling"] = draw_noise(valuation.scenarios, noises)
         valuation.figures["value"] += valuation.figures["sampling"]

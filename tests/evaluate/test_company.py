@@ -8,7 +8,6 @@ import pytest
 import nhedge
 from tests.support import ROOT, reference
 
-ROWS = reference("company.csv")
 HEDGE = "hedges.natural="
 
 
@@ -22,16 +21,17 @@ def settings_of(row):
 
 
 @cache
-def hedges_with(others, data):
+def hedges_with(name, others, data=None):
     """Rows that differ only in their hedge share one run. A regime's figures need few paths."""
-    own = dict.fromkeys(hedge for hedge, rest in map(settings_of, ROWS) if rest == others and hedge)
+    rows = [row for row in reference(f"{name}.csv") if settings_of(row)[1] == others]
+    own = dict.fromkeys(hedge for hedge, _ in map(settings_of, rows) if hedge)
     names = {None: "natural"} | {hedge: f"h{i}" for i, hedge in enumerate(own)}
-    overrides = [*others, *(f"hedges.{names[hedge]}={hedge}" for hedge in own)]
+    overrides = ["paths=100000", *others, *(f"hedges.{names[hedge]}={hedge}" for hedge in own)]
     if any(part.startswith("evaluation.capital") for part in others):
         overrides.append("paths=2000")
-    elif others:
+    elif not any(word in row["figure"] for row in rows for word in ("capital", "margin", "price")):
         overrides.append("evaluation.capital=null")
-    found = nhedge.run(ROOT / "tests/reference/company.yaml", overrides, data=data)
+    found = nhedge.run(ROOT / f"tests/reference/{name}.yaml", overrides, data=data)
     by_name = {hedge["name"]: hedge for hedge in json.loads(found.to_json())["hedges"]}
     return {hedge: by_name[name] for hedge, name in names.items()}
 
@@ -48,20 +48,13 @@ def assert_agrees(hedge, row):
     assert found == pytest.approx(float(row["value"]), **tolerance)
 
 
-@each_of(ROWS)
+@each_of(reference("company.csv"))
 def test_the_reference_company(hmd, row):
     hedge, others = settings_of(row)
-    assert_agrees(hedges_with(others, hmd / "usa")[hedge], row)
-
-
-@cache
-def bundled_hedge(overrides):
-    changes = ["paths=200000", *filter(None, overrides.split("; "))]
-    found = nhedge.run(ROOT / "tests/reference/treaties.yaml", changes)
-    (hedge,) = json.loads(found.to_json())["hedges"]
-    return hedge
+    assert_agrees(hedges_with("company", others, hmd / "usa")[hedge], row)
 
 
 @each_of(reference("treaties.csv"))
 def test_its_treaties_on_the_bundled_data(row):
-    assert_agrees(bundled_hedge(row["set"]), row)
+    hedge, others = settings_of(row)
+    assert_agrees(hedges_with("treaties", others)[hedge], row)

@@ -23,7 +23,7 @@ from nhedge.report.tables.csv_file import Row, to_csv, write_columns
 from nhedge.spec import Spec
 from nhedge.store import formats
 from nhedge.store.folder import Folder
-from nhedge.value.analytic.by_year import cash_flows_by_year
+from nhedge.value.analytic.by_year import cash_flows_by_year, ceded_by_year
 from nhedge.value.analytic.central import Projection
 
 NO_CENTRAL = (
@@ -121,10 +121,14 @@ def _policies(
     for name, instrument in inputs.books.items():
         book, labels = instrument.book, inputs.labels[name]
         first = np.unique(np.arange(len(book.weight))[book.policy_of_piece], return_index=True)[1]
-        assert instrument.policies is not None
+        assert instrument.gross is not None
         for generator, own in projections.items():
-            parts = own.by_policy(instrument.policies)
+            parts = own.by_policy(instrument.gross)
             values = {"best_estimate": np.sum(list(parts.values()), axis=0), **parts}
+            if inputs.spec.treaties_in_force:
+                gross = values["best_estimate"]
+                ceded = sum(map(own.ceded_by_policy, instrument.signed.values()), 0 * gross)
+                values |= {"best_estimate": gross - ceded, "gross": gross, "ceded": ceded}
             sums = {key: float(column.sum()) for key, column in values.items()}
             totals.append({"name": name, "generator": generator, **sums})
             yield {
@@ -155,11 +159,12 @@ def _instruments(inputs: Inputs, projections: dict[str, Projection]) -> Iterator
 
 def _cash_flows(inputs: Inputs, projections: dict[str, Projection]) -> Iterator[Row]:
     for name, instrument in inputs.books.items():
-        legs = instrument.policies
-        assert legs is not None
+        assert instrument.gross is not None
         for generator, own in projections.items():
-            flows, values = (cash_flows_by_year(own.scenarios, legs, d) for d in (False, True))
+            flows, values = (cash_flows_by_year(own, instrument.gross, d) for d in (False, True))
             net, present = (np.sum(list(each.values()), axis=0) for each in (flows, values))
+            ceded, its_value = (ceded_by_year(own, instrument, d) + 0 * net for d in (False, True))
+            net, present = net - ceded, present - its_value
             for y in range(np.flatnonzero(np.any(list(flows.values()), axis=0)).max(initial=0) + 1):
                 yield {
                     "name": name,
@@ -168,4 +173,5 @@ def _cash_flows(inputs: Inputs, projections: dict[str, Projection]) -> Iterator[
                     **{heading: float(column[y]) for heading, column in flows.items()},
                     "net": float(net[y]),
                     "present_value": float(present[y]),
+                    **({"ceded": float(ceded[y])} if inputs.spec.treaties_in_force else {}),
                 }

@@ -63,6 +63,13 @@ def _conflicts(spec: Spec, name: str, generator: Generator) -> Iterator[tuple[st
             yield message, ("hedges", hedge_name, "method")
     if not generator.file:
         return
+    for treaty_name, treaty in spec.treaties_in_force.items():
+        if treaty.fee or treaty.basis == "risk_premium" or treaty.type == "longevity_swap":
+            message = (
+                f"its premiums or its fee rest on a best estimate, but {name} {reason}. Use fitted "
+                "models only."
+            )
+            yield message, ("instruments", treaty_name)
     for population, setting in spec.populations.items():
         if setting.table:
             message = (

@@ -9,7 +9,7 @@ from nhedge.calibrate.terms import limits_of
 from nhedge.data.curves.interest import Interest
 from nhedge.data.policies.columns import Policies, Setting
 from nhedge.data.policies.lines import from_lines
-from nhedge.errors import Gathered, InputError
+from nhedge.errors import Gathered, InputError, listed, under
 from nhedge.experience.results import Experience
 from nhedge.files.contents import Checksum
 from nhedge.notices import Notice
@@ -21,7 +21,7 @@ from nhedge.spec.portfolios import PolicyFile, Portfolio
 from nhedge.spec.regimes import Regime
 from nhedge.spec.time import CurveInterest, FlatInterest
 from nhedge.value.instruments.instrument import Instrument, held_portfolio
-from nhedge.value.instruments.trades import MAKERS, Market
+from nhedge.value.instruments.trades import MAKERS, Market, with_treaty
 from nhedge.value.policies.book import Basis, Book, compile_book
 
 if TYPE_CHECKING:
@@ -41,7 +41,9 @@ class Inputs:
     interest: Interest
     own_bases: dict[str, OwnBasis]  # by population, for those with a table
     books: dict[str, Instrument] = field(default_factory=dict)  # the portfolios
-    trades: dict[str, Instrument] = field(default_factory=dict)  # the spec's `instruments`
+    trades: dict[str, Instrument] = field(
+        default_factory=dict
+    )  # the instruments that are not in force
     studies: "dict[str, Study]" = field(default_factory=dict)  # by population, of its own deaths
     notes: dict[str, list[str]] = field(default_factory=dict)  # how each file was understood
     labels: dict[str, dict[str, Any]] = field(default_factory=dict)  # of each policy, if asked for
@@ -129,6 +131,11 @@ def read_inputs(spec: Spec, past: Past | None = None, labelled: bool = False) ->
         inputs.files.extend(policies.files)
         inputs.notices.extend(notice.about("portfolio", name) for notice in policies.notices)
     if spec.portfolios:
+        for name, treaty in spec.treaties_in_force.items():
+            with under("instruments", name):
+                inputs.books[treaty.portfolio] = with_treaty(
+                    inputs.books[treaty.portfolio], name, treaty
+                )
         inputs.trades.update(_make_trades(spec, inputs.books, past, interest))
     inputs.notices.extend(_unseen_old_ages(inputs))
     inputs.notices.extend(table_notices(spec, own_bases, inputs.books, first_year))
@@ -232,11 +239,18 @@ def _make_trades(
     market = Market(books, ages, interest, by_payment_year=spec.stochastic_interest is not None)
     trades, problems = {}, Gathered()
     for name, setting in spec.instruments.items():
-        with problems.under("instruments", name):
-            trades[name] = MAKERS[type(setting)](setting, market)
+        if name not in spec.treaties_in_force:
+            with problems.under("instruments", name):
+                trades[name] = MAKERS[type(setting)](setting, market)
     problems.check()
     for name, hedge in spec.hedges.items():
         with problems.under("hedges", name):
+            if signed := [each for each in hedge.instrument if each in spec.treaties_in_force]:
+                raise InputError(
+                    f"{listed(signed)} is in force, and so already part of its portfolio. Remove "
+                    "it here. To weigh ceding more, add another treaty, with its fee.",
+                    key=("instrument",),
+                )
             limits_of(hedge, {**books, **trades})
     problems.check()
     return trades

@@ -29,38 +29,89 @@ def _if_known(key: str, heading: str) -> Column:
 
 
 def as_held(results: Results) -> ResultTable:
-    """Each hedge's portfolios at a ratio of 1. People see each set of them once."""
-    rows: list[Record] = [
-        vars(hedge.as_held)
-        | {
-            "name": hedge.name,
-            "generator": hedge.generator,
-            "books": " + ".join(hedge.as_held.portfolios),
-        }
-        for hedge in results.hedges
-        if hedge.as_held
-    ]
-    note = "Apart is the sum of the books' own figures. The difference is the natural hedge."
+    """For files: each hedge's portfolios at a ratio of 1."""
+    measures = ("standard_deviation", "standard_deviation_at_book_size", "capital", "risk_margin")
+    keys = [f"{kind}{measure}" for measure in measures for kind in ("", "standalone_")]
+    keys += [f"uncorrelated_{measure}" for measure in measures]
     return ResultTable(
         name="as_held",
-        title="The books as held",
-        rows=rows,
-        shown_rows=list({(row["books"], row["generator"]): row for row in rows}.values()),
+        rows=[
+            vars(hedge) | vars(hedge.as_held) | {"books": " + ".join(hedge.as_held.portfolios)}
+            for hedge in results.hedges
+            if hedge.as_held
+        ],
         columns=[
-            Column("name", "", TEXT),
+            *(Column(key, "", TEXT) for key in ("name", "books", "generator")),
+            *(_if_known(key, "") for key in ("change_if_mortality_falls", *keys)),
+        ],
+    )
+
+
+def offset(results: Results) -> ResultTable:
+    """For people: what holding several books together is worth, in two steps."""
+    measures = {
+        "standard_deviation": "Standard deviation",
+        "standard_deviation_at_book_size": "The same, at this size",
+        "capital": "Capital",
+        "risk_margin": "Risk margin",
+    }
+    held = {
+        (" + ".join(hedge.as_held.portfolios), hedge.generator): vars(hedge.as_held)
+        for hedge in results.hedges
+        if hedge.as_held and len(hedge.as_held.portfolios) > 1
+    }
+    rows: list[Record] = [
+        {
+            "books": books,
+            "generator": generator,
+            "measure": words,
+            "apart": own[f"standalone_{measure}"],
+            "uncorrelated": (uncorrelated := own[f"uncorrelated_{measure}"]),
+            "together": own[measure],
+            "hedge": None if uncorrelated is None else uncorrelated - own[measure],
+        }
+        for (books, generator), own in held.items()
+        for measure, words in measures.items()
+        if own[measure] is not None
+    ]
+    note = (
+        "Apart is the sum of the books' own figures. Any unrelated books would save the step to "
+        "uncorrelated. Only the step from there to together is the natural hedge."
+    )
+    return ResultTable(
+        title="What the books' offset is worth",
+        rows=rows,
+        columns=[
             Column("books", "Books", TEXT),
             Column("generator", "Generator", GENERATOR),
-            Column("change_if_mortality_falls", "If mortality is 1% lower", AMOUNT),
-            Column("standard_deviation", "Standard deviation", AMOUNT),
-            Column("standalone_standard_deviation", "Apart", AMOUNT),
-            _if_known("standard_deviation_at_book_size", "At this size"),
-            _if_known("standalone_standard_deviation_at_book_size", "Apart, at this size"),
-            _if_known("capital", "Capital"),
-            _if_known("standalone_capital", "Capital apart"),
-            _if_known("risk_margin", "Risk margin"),
-            _if_known("standalone_risk_margin", "Risk margin apart"),
+            Column("measure", "Measure", TEXT),
+            *(_if_known(key, key.capitalize()) for key in ("apart", "uncorrelated", "together")),
+            _if_known("hedge", "Natural hedge"),
         ],
+        grouped_by=2,
         note=f"{note} {LEFT_OUT}" if results.provenance.settings.regime else note,
+    )
+
+
+def treaties_in_force(results: Results) -> ResultTable:
+    """Those that every other figure is net of."""
+    of_a_policy = ColumnUnit(lambda value, *_: f"{value:,.0f}", if_none="none")
+    return ResultTable(
+        name="treaties_in_force",
+        title="Treaties in force",
+        rows=[vars(treaty) for treaty in results.treaties_in_force],
+        columns=[
+            Column("name", "Treaty", TEXT),
+            Column("portfolio", "Portfolio", TEXT),
+            Column("type", "", TEXT),
+            Column("basis", "Basis", ColumnUnit(lambda basis, *_: basis.replace("_", " "), str)),
+            Column("retention", "Retention", of_a_policy),
+            Column("limit", "Limit", of_a_policy),
+            Column("in_force", "Signed", _RATE),
+            Column("fee", "Fee", _RATE),
+            _if_known("reserve", "Reserve with the reinsurer"),
+        ],
+        note="Every other figure is net of these. Retentions and limits are in full, for a policy.",
     )
 
 
@@ -72,16 +123,18 @@ def trades(results: Results) -> ResultTable:
         | {
             "instrument": name,
             "break_even_price": (hedge.break_even_prices or {}).get(name, ABSENT),
+            "walk_away_price": (hedge.walk_away_prices or {}).get(name, ABSENT),
         }
         for hedge in results.hedges
         for name, trade in hedge.trades.items()
     ]
-    once = {(r["liability"], r["generator"], r["instrument"], r["cost"]): r for r in rows}
+    in_turn = sorted(rows, key=lambda row: row["walk_away_price"] is not ABSENT)  # the last is kept
+    once = {(r["liability"], r["generator"], r["instrument"], r["cost"]): r for r in in_turn}
     return ResultTable(
         name="trades",
         title="Each trade alone, in full",
         rows=rows,
-        shown_rows=list(once.values()),
+        shown_rows=[row for row in rows if any(row is kept for kept in once.values())],
         columns=[
             Column("name", "", TEXT),
             Column("liability", "Liability", TEXT),
@@ -95,11 +148,13 @@ def trades(results: Results) -> ResultTable:
             Column("cost", "Cost", AMOUNT),
             Column("standard_deviation", "Standard deviation", AMOUNT),
             _if_known("risk_margin", "Risk margin"),
+            Column("walk_away_price", "Walk away at", _RATE),
+            _if_known("reserve", ""),
         ],
         note=(
-            "The last figures are of the liability with that trade. A trade breaks even where its "
-            "cost equals the risk margin that it releases; a part of one may pay though the whole "
-            "does not."
+            "The standard deviation and risk margin are of the liability with that trade. It "
+            "breaks even where its cost equals the risk margin that it releases. A part of it may "
+            "pay though the whole does not: the cheapest mix takes some until the walk-away price."
         ),
         grouped_by=2,
     )

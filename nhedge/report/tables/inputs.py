@@ -11,9 +11,12 @@ from nhedge.experience.results import Experience
 from nhedge.formatting import Unit, generator_name
 from nhedge.report.tables import experience
 from nhedge.report.tables.table import Table
+from nhedge.spec import Spec
 from nhedge.spec.products import PRODUCT_NAMES
 from nhedge.value.cash_flows.flows import HEADINGS
 from nhedge.value.instruments.instrument import Instrument
+from nhedge.value.instruments.legs import PolicyLegs
+from nhedge.value.instruments.trades import treaty_subject
 
 
 def book_totals(
@@ -58,12 +61,16 @@ def _tidy(total: float) -> float:
 def best_estimate_table(portfolios: Sequence[Mapping[str, Any]]) -> Table:
     parts = [key for key in HEADINGS if any(row[key] for row in portfolios)]
     keys = [*parts, "best_estimate"] if len(parts) > 1 else ["best_estimate"]
+    if "ceded" in portfolios[0]:
+        keys[-1:] = ["gross", "ceded", "best_estimate"]
     rows = [
         [row["name"], generator_name(row["generator"]), *(_total(row[key] + 0.0) for key in keys)]
         for row in portfolios
     ]
     header = ["Portfolio", "Generator", *(key.replace("_", " ").capitalize() for key in keys)]
     note = "Present values on the central projection. What the insurer pays is positive."
+    if "ceded" in keys:
+        note += " The best estimate is net of the treaties in force, and of their fees."
     return Table("Best estimates", header, rows, 2, note)
 
 
@@ -95,17 +102,25 @@ def portfolio_table(name: str, totals: Sequence[dict[str, Any]], notes: Sequence
     return Table(f"Portfolio {name}", header, rows, 4, "\n".join(notes))
 
 
-def instrument_terms(trades: Mapping[str, Instrument]) -> list[dict[str, Any]]:
-    """How each priced instrument was understood: its price, and how much it is written on."""
+def instrument_terms(spec: Spec, instruments: Mapping[str, Instrument]) -> list[dict[str, Any]]:
+    """How each of the spec's instruments was understood: its price, and how much it is on."""
     found = []
-    for name, trade in trades.items():
-        assert trade.deal is not None
+    for name, setting in spec.instruments.items():
+        legs: PolicyLegs | None
+        if name in spec.treaties_in_force:
+            treaty = instruments[setting.portfolio].signed[name]
+            on = f"{setting.in_force:.0%} of {treaty_subject(setting)}, in force"
+            legs, price = treaty.legs, treaty.fee
+        else:
+            deal = instruments[name].deal
+            assert deal is not None
+            legs, price, on = instruments[name].policies, deal.price, deal.subject
         policies = amount = None
-        if held := trade.policies:
-            shares = np.abs(held.share) * held.book.weight
-            policies = _tidy(held.book.weight[shares > 0].sum())
-            amount = _tidy(float(shares @ held.book.sizes["amount"]))
-        terms = {"type": trade.deal.type, "on": trade.deal.subject, "price": trade.deal.price}
+        if legs:
+            shares = np.abs(legs.share) * legs.book.weight
+            policies = _tidy(legs.book.weight[shares > 0].sum())
+            amount = _tidy(float(shares @ legs.book.sizes["amount"]))
+        terms = {"type": setting.type, "on": on, "price": price}
         found.append({"name": name, **terms, "weight": policies, "amount": amount})
     return found
 

@@ -1,7 +1,7 @@
 """Best estimates: values on the central projection, with no shocks, jumps or other risk."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 
 import numpy as np
@@ -13,7 +13,7 @@ from nhedge.value.cash_flows.already_paid import part_year_values
 from nhedge.value.cash_flows.batches import unit_values
 from nhedge.value.cash_flows.flows import HEADINGS, KINDS, ByKind
 from nhedge.value.cash_flows.weights import DeathRateWeight, Weights
-from nhedge.value.instruments.instrument import Instrument
+from nhedge.value.instruments.instrument import Instrument, Signed
 from nhedge.value.instruments.legs import PolicyLegs
 from nhedge.value.policies.book import Book, Survival
 from nhedge.value.policies.model_points import Lives
@@ -97,34 +97,61 @@ class Projection:
     """
 
     scenarios: Scenarios
+    _books: dict[Book, Book] = field(default_factory=dict)  # each, as put on this projection
+    _legs: dict[PolicyLegs, PolicyLegs] = field(default_factory=dict)  # likewise
     _unit_values: dict[Book, ByKind] = field(default_factory=dict)
+
+    def struck(self, instrument: Instrument) -> Instrument:
+        """The same, with any risk premiums at this projection's rates."""
+        own = instrument.policies
+        return replace(instrument, legs=self.legs(own)) if own else instrument
+
+    def legs(self, own: PolicyLegs) -> PolicyLegs:
+        """The same, ready to value."""
+        if not own.needs_projection:
+            return own
+        if own.book not in self._books:
+            survival = central_survival(self.scenarios, own.book)
+            self._books[own.book] = replace(own.book, central=survival)
+        return self._legs.setdefault(own, replace(own, book=self._books[own.book]))
 
     def unit_values(self, book: Book) -> ByKind:
         """By model point, for 1 of each size, with every rating exact."""
+        book = self._books.get(book, book)
         if book not in self._unit_values:
             self._unit_values[book] = unit_values(book, central_survival(self.scenarios, book))
         return self._unit_values[book]
 
+    def value(self, own: PolicyLegs, headings: Sequence[str] = HEADINGS) -> float:
+        """Of the legs under some headings, with every rating exact."""
+        own = self.legs(own)
+        units = self.unit_values(own.book)
+        kinds = [kind for kind in own.totals if KINDS[kind].heading in headings]
+        blend = sum(own.totals[kind] @ units[kind] for kind in kinds if kind in units)
+        return float(blend + sum(own.part_year_values.get(kind, 0) for kind in kinds))
+
     def best_estimate(self, instrument: Instrument) -> float:
         """A deal is struck at its best estimate, so apart from its cost it is worth 0."""
-        own = instrument.policies
-        if instrument.deal or own is None:
+        if instrument.deal or instrument.policies is None:
             return 0.0
-        if own.book.simulated.exact:
-            return value_of_weights(self.scenarios, own.weights)
-        units = self.unit_values(own.book)
-        blend = sum(own.totals[kind] @ units[kind] for kind in units if kind in own.totals)
-        return float(blend) + own.part_year_value
+        own = self.legs(instrument.policies)
+        exact = own.book.simulated.exact
+        total = value_of_weights(self.scenarios, own.weights) if exact else self.value(own)
+        for treaty in instrument.signed.values():
+            total -= treaty.fee * self.value(treaty.legs, ["benefits"])
+            total -= self.value(treaty.legs) if treaty.is_swap else 0
+        return total
 
     def benefits(self, instrument: Instrument) -> float:
-        """The best estimate of the benefits that it pays or receives. This is a deal's fee base."""
-        if instrument.policies is None:
+        """The best estimate of the benefits that it writes or cedes. This is a deal's fee base."""
+        own = instrument.policies if instrument.layer else instrument.gross
+        if own is None:
             return value_of_weights(self.scenarios, instrument.weights)
-        return abs(float(self.by_policy(instrument.policies, ["benefits"])["benefits"].sum()))
+        return abs(self.value(own, ["benefits"]))
 
     def by_policy(self, own: PolicyLegs, headings: Sequence[str] = HEADINGS) -> dict[str, Floats]:
         """The legs' best estimate for each policy, under each heading. Premiums are negative."""
-        book = own.book
+        book = self.legs(own).book
         blends = (
             (kind, book.weight * book.sizes[KINDS[kind].size] * book.by_policy(values))
             for kind, values in self.unit_values(book).items()
@@ -135,3 +162,9 @@ class Projection:
             if KINDS[kind].heading in headings:
                 found[KINDS[kind].heading] += values
         return found
+
+    def ceded_by_policy(self, treaty: Signed) -> Floats:
+        """The best estimate that a treaty in force takes off each policy, less its fee."""
+        parts = self.by_policy(treaty.legs)
+        reserve = 0 if treaty.is_swap else -np.sum(list(parts.values()), axis=0)
+        return reserve + treaty.fee * parts["benefits"]

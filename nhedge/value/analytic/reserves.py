@@ -66,7 +66,8 @@ def in_columns(batch: Batch, flows: Flows, multiples: Multiples) -> Floats:
     for kind in (kind for kind in flows.kinds if kind in multiples):
         both = np.array([flows.opening_with_guarantee(kind).T, flows.kinds[kind].closing.T])
         for i, status in enumerate(batch.statuses):
-            own = both[..., status.flow_row]
+            own = batch.scaled(kind, both[..., status.flow_row].transpose(2, 0, 1))
+            own = own.transpose(1, 2, 0)
             for column in np.flatnonzero(multiples[kind].any(axis=1)):
                 found[:, i, column] += multiples[kind][column] * status.share(kind) * own
     return found

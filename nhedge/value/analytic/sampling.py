@@ -20,7 +20,7 @@ from nhedge.value.analytic.surprises import BATCH, surprises
 from nhedge.value.cash_flows.batches import batches
 from nhedge.value.cash_flows.flows import KINDS
 from nhedge.value.instruments.instrument import Instrument
-from nhedge.value.instruments.legs import GROSS, Leg
+from nhedge.value.instruments.legs import Leg
 from nhedge.value.policies.book import Book, Survival
 
 ROUGH_SKEWNESS = 1.0  # beyond this a few deaths decide the value, and three moments are too few
@@ -59,6 +59,7 @@ def moments(book: Book, survival: Survival, horizon: int | None, third: bool) ->
     by_size = {
         name: np.array([[float(kind.size == size)] for size in book.sizes])
         for name, kind in KINDS.items()
+        if kind.is_gross
     }
     by_year, third_moment = np.zeros(book.basis.limiting_age), 0.0
     for batch in batches(book, rows, BATCH):
@@ -88,21 +89,24 @@ def joint_moments(
     survival: Survival,
     horizon: int | None,
     third: bool,
-) -> tuple[Floats, Floats]:
-    """The covariance and the third moments of several sets of legs on the same policies.
+) -> tuple[Floats, Floats, Floats]:
+    """The covariance and the third moments of several sets of legs on the same policies; and
+    the first one's variance by year.
 
     A retention gives each policy its own ceded share, so this goes policy by policy.
     """
     count = len(positions)
     covariance, thirds = np.zeros((count, count)), np.zeros(count)
+    by_year = np.zeros(book.basis.limiting_age)
     for policies in policy_batches(book, book.weight * book.sizes["amount"] ** 2):
         found = surprises(policies.batch, policies.multiples(positions), survival, horizon)
         for surprise, chance in found.with_chances():
             flat = surprise.reshape(count, -1)
             covariance += (flat * (chance * policies.count).ravel()) @ flat.T
+            by_year[: len(chance)] += (surprise[0] ** 2 * chance) @ policies.count
         if third:
-            thirds += np.einsum("iiig,g->i", found.third_moments(), policies.count)
-    return covariance, thirds
+            thirds += found.third_moments(alone=True) @ policies.count
+    return covariance, thirds, by_year
 
 
 @dataclass(frozen=True)
@@ -120,20 +124,24 @@ class Noise:
 
 def sampling_noises(
     portfolio: str,
+    book: Book,
     instruments: Mapping[str, Instrument],
     survival: Survival,
     horizon: int | None,
     third: bool,
 ) -> dict[str, Noise]:
     """Of a portfolio, and of the other instruments whose legs are on its book."""
-    book = instruments[portfolio].book
-    whole = moments(book, survival, horizon, third)
+    net = instruments[portfolio].policies
+    assert net is not None
+    treaties = {n: own.policies for n, own in instruments.items() if own.policies and own.layer}
+    is_gross = not instruments[portfolio].signed
+    if treaties or not is_gross:
+        retained = [net.legs, *((*net.legs, *treaty.legs) for treaty in treaties.values())]
+        covariance, thirds, by_year = joint_moments(book, retained, survival, horizon, third)
+    whole = moments(book, survival, horizon, third) if is_gross else Moments(by_year, thirds[0])
     found = {name: Noise({name: whole.sd}, whole.skewness, whole.by_year) for name in instruments}
-    treaties = {n: i.policies for n, i in instruments.items() if i.policies and i.is_treaty}
     if treaties:
-        retained = [GROSS, *((*GROSS, *treaty.legs) for treaty in treaties.values())]
-        joint = joint_moments(book, retained, survival, horizon, third)
-        found |= _noise_of_treaties(portfolio, list(treaties), whole, *joint)
+        found |= _noise_of_treaties(portfolio, list(treaties), whole, covariance, thirds)
     return found
 
 

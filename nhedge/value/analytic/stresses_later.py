@@ -21,9 +21,9 @@ from nhedge.value.analytic.reserves import (
     yearly_chances,
 )
 from nhedge.value.analytic.stresses import harmed, stress_changes
-from nhedge.value.cash_flows.flows import KINDS, Flow, Flows
+from nhedge.value.cash_flows.flows import GROSS_KINDS, KINDS, Flow, Flows
 from nhedge.value.cash_flows.lapses import LapseChange
-from nhedge.value.instruments.legs import GROSS, PolicyLegs, legs_on
+from nhedge.value.instruments.legs import PolicyLegs, legs_on
 from nhedge.value.policies.book import Book, Survival
 
 FutureLosses = dict[str, Floats]  # by stress: [t, bought and sold], in the money of time t
@@ -33,7 +33,7 @@ def future_losses(
     book: Book, regime: Regime, survival: Survival, instruments: Sequence[PolicyLegs]
 ) -> list[FutureLosses]:
     """For each of some instruments on the book. A treaty gains, so its losses are negative."""
-    whole_policy = tuple(leg.kind for leg in GROSS)
+    whole_policy = GROSS_KINDS
     groups = (kinds for legs in instruments for kinds, _ in legs.groups)
     columns = list(dict.fromkeys([whole_policy, *groups]))
     found = [{stress: np.zeros((OLDEST, 2)) for stress in STRESSES} for _ in instruments]

@@ -48,26 +48,29 @@ class Surprises:
         for outcome in self.outcomes:
             yield outcome.surprise, self.start_chances[outcome.before] * outcome.chance
 
-    def third_moments(self) -> Floats:
+    def third_moments(self, alone: bool = False) -> Floats:
         """The mean product of three columns' total surprises: [column, column, column, point].
 
         It is the mean of each surprise cubed, and of three times it by the variance still to come.
-        So it is right only once summed against something symmetric in the three columns.
+        So it is right only once summed against something symmetric in the three columns. With
+        `alone`, it is each column's own third moment: [column, point].
         """
-        columns, years, points = self.outcomes[0].surprise.shape
+        squares = [
+            each.surprise * (each.surprise if alone else each.surprise[:, None])
+            for each in self.outcomes
+        ]
+        *columns, years, points = squares[0].shape
+        to_come = {state: np.zeros((*columns, years + 1, points)) for state in self.start_chances}
         within_horizon = next(iter(self.start_chances.values())).any(axis=1)
-        shape = columns, columns, years + 1, points
-        to_come = {state: np.zeros(shape) for state in self.start_chances}
-        squares = [each.surprise[:, None] * each.surprise for each in self.outcomes]
         for y in reversed(np.flatnonzero(within_horizon).tolist()):
             for each, square in zip(self.outcomes, squares, strict=True):
-                later = to_come[each.after][:, :, y + 1] if each.after in to_come else 0
-                to_come[each.before][:, :, y] += each.chance[y] * (square[:, :, y] + later)
-        total = np.zeros((columns, columns, columns, points))
+                later = to_come[each.after][..., y + 1, :] if each.after in to_come else 0
+                to_come[each.before][..., y, :] += each.chance[y] * (square[..., y, :] + later)
+        total, product = np.zeros(()), "iyg,iyg->ig" if alone else "iyg,jkyg->ijkg"
         for each, square in zip(self.outcomes, squares, strict=True):
-            later = to_come[each.after][:, :, 1:] if each.after in to_come else 0
+            later = to_come[each.after][..., 1:, :] if each.after in to_come else 0
             weighted = each.surprise * (self.start_chances[each.before] * each.chance)
-            total += np.einsum("iyg,jkyg->ijkg", weighted, square + 3 * later)
+            total = total + np.einsum(product, weighted, square + 3 * later)
         return total
 
 

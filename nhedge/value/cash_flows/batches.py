@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import get_args
 
 import numpy as np
@@ -55,8 +56,36 @@ class Batch:
             discount=discount or book.basis.discount,
             pay_at_limiting_age=book.basis.pay_at_limiting_age,
             lapse_change=lapse_change,
+            with_risk_premiums=book.central is not None,
         )
         return flows_of(book.contracts[self.contract], self.lifetime, assumed)
+
+    def scaled(self, kind: str, figures: Floats) -> Floats:
+        """From figures [model point, ..., t] of a kind of flow to those of the points' own lives.
+
+        Only risk premiums depend on the lives.
+        """
+        if kind != "risk premiums":
+            return figures
+        rates = self._failure_rates[:, : figures.shape[-1]]
+        return figures * np.expand_dims(rates, tuple(range(1, figures.ndim - 1)))
+
+    @cached_property
+    def _failure_rates(self) -> Floats:
+        """[model point, t]: the central rate at which its status fails in the year from t.
+
+        These are a treaty's guaranteed rates, so no path or stress moves them.
+        """
+        assert self.book.central is not None
+        years = max(int(np.minimum(self.book.contracts.end[self.contract], self.lifetime).max()), 1)
+        holding, failing = np.zeros((2, len(self.rows), years + 1))
+        curves = self.survival(self.book.central, years)
+        for status, alive in zip(self.statuses, curves, strict=True):
+            running = np.arange(years) < self.lifetime[status.flow_row, None]
+            share = status.share("risk premiums")[:, None] * running
+            holding[:, :-1] += share * alive[:, :-1]
+            failing[:, :-1] -= share * np.diff(alive)
+        return np.divide(failing, holding, out=np.zeros_like(failing), where=holding > 0)
 
     def survival(self, survival: Survival, years: int) -> list[Floats]:
         """For each status, S[..., model point, t] for t from 0 to `years`."""
@@ -119,7 +148,8 @@ def unit_values(
             weights = flows.on_survival(kind)
             values = found.setdefault(kind, np.zeros((*curves[0].shape[:-2], len(book.points))))
             for status, curve in zip(batch.statuses, curves, strict=True):
-                each = np.einsum("gt,...gt->...g", weights[status.flow_row], curve)
+                own = batch.scaled(kind, weights[status.flow_row])
+                each = np.einsum("gt,...gt->...g", own, curve)
                 values[..., batch.rows] += status.share(kind) * each
     return found
 

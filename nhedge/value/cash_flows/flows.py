@@ -28,6 +28,7 @@ class Kind:
     size: str  # the policy's field that it is proportional to
     condition: Condition
     heading: str  # under which `nhedge value` shows it
+    is_gross: bool = True  # the policy itself pays it, and not only a treaty on it
 
 
 KINDS = {
@@ -38,9 +39,13 @@ KINDS = {
     "commission": Kind("premium", "paying", "expenses"),
     "expenses": Kind("expense", "in force", "expenses"),
     "surrenders": Kind("amount", "in force", "surrenders"),
+    # On a death, the benefit less that year's surrender value; and the premiums for covering it.
+    "sums at risk": Kind("amount", "benefit", "benefits", is_gross=False),
+    "risk premiums": Kind("amount", "benefit", "premiums", is_gross=False),
 }
+GROSS_KINDS = tuple(name for name, kind in KINDS.items() if kind.is_gross)
 HEADINGS = tuple(dict.fromkeys(kind.heading for kind in KINDS.values()))
-BENEFITS = tuple(name for name, kind in KINDS.items() if kind.heading == "benefits")
+BENEFITS = tuple(name for name in GROSS_KINDS if KINDS[name].heading == "benefits")
 EXPENSES = tuple(name for name, kind in KINDS.items() if kind.heading == "expenses")
 
 ByKind = dict[str, Floats]  # a figure for each kind of cash flow that there is

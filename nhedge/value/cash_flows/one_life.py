@@ -30,6 +30,7 @@ class Assumptions:
     discount: Discount
     pay_at_limiting_age: bool
     lapse_change: LapseChange | None = None
+    with_risk_premiums: bool = False  # whether a treaty on deaths alone needs its flows too
 
 
 def flows_of(contracts: Contracts, lifetime: Ints, assumed: Assumptions) -> Flows:
@@ -49,9 +50,7 @@ def flows_of(contracts: Contracts, lifetime: Ints, assumed: Assumptions) -> Flow
     last_lapse = np.where(contracts.pays("while_alive")[:, None], contracts.start[:, None], end)
     may_lapse_at_end = years + 1 < np.minimum(last_lapse, end)
     if contracts.surrender_value.any():
-        pattern = contracts.surrender_value_pattern
-        share = by_policy_year(assumed.patterns, pattern, contracts.duration, count)
-        share = contracts.surrender_value[:, None] * share * running
+        share = _surrender_values(contracts, assumed.patterns, count) * running
         closing = year.early_lapse_closing + year.year_end_lapse * may_lapse_at_end
         kinds["surrenders"] = Flow(share * year.early_lapse_opening, share * closing)
 
@@ -63,6 +62,12 @@ def flows_of(contracts: Contracts, lifetime: Ints, assumed: Assumptions) -> Flow
         kept=kept,
         kept_at_death=np.broadcast_to(year.kept_at_death, kept.shape),
     )
+
+
+def _surrender_values(contracts: Contracts, patterns: Floats, count: int) -> Floats:
+    """[contract, y], for an amount of 1."""
+    shares = by_policy_year(patterns, contracts.surrender_value_pattern, contracts.duration, count)
+    return contracts.surrender_value[:, None] * shares
 
 
 def _due_on_premium_dates(
@@ -137,6 +142,12 @@ def _benefits(
         claims = running_amounts * on_death[:, None] * claim
         last_claims = to_survivors(outlives & on_death & assumed.pay_at_limiting_age)
         yield "deaths", Flow(last_claims.opening + claims, last_claims.closing - claims)
+        if assumed.with_risk_premiums:
+            at_risk = running_amounts - _surrender_values(contracts, assumed.patterns, count)
+            claims = np.maximum(at_risk, 0) * on_death[:, None] * claim
+            yield "sums at risk", Flow(claims, -claims)
+            # These are for a q of 1. The true q depends on the lives: see `Batch.scaled`.
+            yield "risk premiums", Flow(-claims, np.zeros_like(claims))
 
     if (matures := contracts.pays("at_maturity")).any():
         yield "maturities", to_survivors(matures & ~outlives)

@@ -136,7 +136,7 @@ def _point_weights(batch: Batch, totals: ByKind, lags: Ints) -> tuple[list[Float
     for status, weights in zip(batch.statuses, by_status, strict=True):
         for kind in (kind for kind in units if kind in totals):
             size = totals[kind][batch.rows] * status.share(kind)
-            weights += size[:, None, None] * units[kind][status.flow_row]
+            weights += size[:, None, None] * batch.scaled(kind, units[kind][status.flow_row])
         last = np.max([last, _last_used(weights), last_benefit[status.flow_row]], axis=0)
     return list(by_status), last
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from nhedge.arrays import Floats
 from nhedge.value.cash_flows.already_paid import part_year_values
-from nhedge.value.cash_flows.flows import KINDS, ByKind
+from nhedge.value.cash_flows.flows import GROSS_KINDS, KINDS, ByKind
 from nhedge.value.cash_flows.weights import DeathRateWeight, Weights, weigh
 from nhedge.value.policies.book import Book
 from nhedge.value.policies.model_points import Lives
@@ -31,7 +31,7 @@ def legs_on(kinds: Iterable[str], share: Floats | float) -> tuple[Leg, ...]:
     return tuple(Leg(kind, shares) for kind in kinds)
 
 
-GROSS = legs_on(KINDS, 1)  # all that the policies themselves pay, before any reinsurance
+GROSS = legs_on(GROSS_KINDS, 1)  # all that the policies themselves pay, before any reinsurance
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,11 @@ class PolicyLegs:
     def share(self) -> Floats:
         """That of its first leg. For a treaty, this is minus what it cedes of each policy."""
         return self.legs[0].share
+
+    @property
+    def needs_projection(self) -> bool:
+        """Whether it cannot be valued until its book is put on a generator's central projection."""
+        return self.book.central is None and any(leg.kind == "risk premiums" for leg in self.legs)
 
     @cached_property
     def groups(self) -> list[tuple[tuple[str, ...], Floats]]:
@@ -77,16 +82,18 @@ class PolicyLegs:
             yield from ((kind, leg.share * by_policy) for leg in self.legs if leg.kind == kind)
 
     @cached_property
-    def part_year_value(self) -> float:
-        """What it is worth for payments that its policies made, or owe, since an anniversary."""
-        return float(
-            sum(own.sum() for _, own in self.share_of(part_year_values(self.book).items()))
-        )
+    def part_year_values(self) -> dict[str, float]:
+        """By kind: its value for what its policies have paid, or owe, since an anniversary."""
+        found: dict[str, float] = {}
+        for kind, values in self.share_of(part_year_values(self.book).items()):
+            found[kind] = found.get(kind, 0) + float(values.sum())
+        return found
 
     @cached_property
     def weights(self) -> Weights:
         """All that the walk needs to know of it."""
-        return weigh(self.book, self.totals, self.part_year_value)
+        assert not self.needs_projection
+        return weigh(self.book, self.totals, sum(self.part_year_values.values()))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,20 +1,26 @@
 """The kinds of instrument that have a price. Each is a function from its setting in the spec."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import inf
 from typing import Any
 
 import numpy as np
 
+from nhedge.arrays import Bools
 from nhedge.data.curves.interest import Interest
 from nhedge.errors import InputError, listed
 from nhedge.spec.instruments import NewBusiness, QForward, Reinsurance
 from nhedge.value.cash_flows.flows import BENEFITS
 from nhedge.value.cash_flows.weights import DeathRateWeight
-from nhedge.value.instruments.instrument import Deal, Instrument
+from nhedge.value.instruments.instrument import Deal, Instrument, Layer, Signed
 from nhedge.value.instruments.legs import PolicyLegs, RateLeg, legs_on
+from nhedge.value.policies.book import Book
 
-CEDED = (*BENEFITS, "premiums", "surrenders")  # the insurer keeps its expenses and commission
+CEDED = {  # by basis; on either, the insurer keeps its expenses and commission
+    "original_terms": (*BENEFITS, "premiums", "surrenders"),
+    "risk_premium": ("sums at risk", "risk premiums"),
+}
 LARGE_AMOUNT = 100  # beside which a retention of 1 or less cannot be meant as money
 
 
@@ -29,53 +35,99 @@ class Market:
 
 
 def reinsurance(setting: Reinsurance, market: Market) -> Instrument:
-    """Cedes a share max(0, 1 - retention / amount) of each policy, for its best estimate."""
-    book = market.portfolios[setting.portfolio].book
-    amounts, ceded = book.sizes["amount"], np.ones(())
-    if 0 < setting.retention <= 1 and np.median(amounts) > LARGE_AMOUNT:
+    """Cedes a layer of what the treaties in force leave of each policy, for its best estimate."""
+    portfolio = market.portfolios[setting.portfolio]
+    layer, legs = _cession(setting, portfolio, 1)
+    assert setting.fee is not None
+    deal = Deal(
+        type=setting.type,
+        price_name="fee",
+        price=setting.fee,
+        highest_ratio=1,
+        passes_reserve=setting.type == "reinsurance" and setting.basis == "original_terms",
+        verb="swap" if portfolio.book.contracts.pays("while_alive").all() else "cede",
+        subject=treaty_subject(setting),
+    )
+    return Instrument(legs, deal, portfolio.gross, layer)
+
+
+def with_treaty(portfolio: Instrument, name: str, setting: Reinsurance) -> Instrument:
+    """The portfolio, net of one more treaty in force."""
+    assert portfolio.policies and setting.in_force
+    _, legs = _cession(setting, portfolio, setting.in_force)
+    treaty = Signed(legs, setting.fee or 0.0, is_swap=setting.type == "longevity_swap")
+    net = replace(portfolio.policies, legs=(*portfolio.policies.legs, *legs.legs))
+    return replace(portfolio, legs=net, signed={**portfolio.signed, name: treaty})
+
+
+def treaty_subject(setting: Reinsurance) -> str:
+    """What it cedes, in words."""
+    subject = f"`{setting.portfolio}`"
+    if setting.basis == "risk_premium":
+        subject = f"the death risk on {subject}"
+    if setting.retention and setting.limit:
+        return f"{subject} from {setting.retention:,.0f} to {setting.limit:,.0f} a policy"
+    if setting.limit:
+        return f"{subject} up to {setting.limit:,.0f} a policy"
+    return f"{subject} above {setting.retention:,.0f} a policy" if setting.retention else subject
+
+
+def _cession(
+    setting: Reinsurance, portfolio: Instrument, signed: float
+) -> tuple[Layer, PolicyLegs]:
+    """The treaty's layer, and its legs when this share of it is taken."""
+    book, left = portfolio.book, np.maximum(portfolio.left(), 0)
+    for key in ("retention", "limit"):
+        if 0 < (getattr(setting, key) or 0) <= 1 and np.median(book.sizes["amount"]) > LARGE_AMOUNT:
+            raise InputError(
+                f"this looks like a share, but a {key} is an amount of each policy. For a quota "
+                "share, remove it: the hedge's ratio, or in_force, is the share that is ceded.",
+                key=(key,),
+            )
+    layer = Layer(book.sizes["amount"] * left, setting.retention, setting.limit or inf)
+    ceded, covered = layer.share() * left, book.weight > 0
+    if setting.basis == "risk_premium" and not (on_death := pays_on_death(book)).all():
+        if not on_death.any():
+            raise InputError(
+                f"no policy of {setting.portfolio} pays on death, so there is no sum at risk. "
+                "Remove this, to cede its benefits on original terms.",
+                key=("basis",),
+            )
+        ceded, covered = ceded * on_death, covered & on_death
+    if not (left * covered).any() and portfolio.signed:
         raise InputError(
-            "this looks like a share, but a retention is the amount that is kept of each policy. "
-            "For a quota share, remove it: the hedge's ratio is the share that is ceded.",
+            f"{listed(portfolio.signed)}, in force, already takes all of {setting.portfolio}. "
+            "Remove this treaty, or lower in_force."
+        )
+    if setting.retention and not (ceded * book.weight).any():
+        after = ", once the treaties in force have taken their part," if portfolio.signed else ""
+        raise InputError(
+            f"no policy of {setting.portfolio}{after} is above this, so nothing would be ceded. "
+            f"Lower it: the largest amount is {layer.amounts[covered].max(initial=0):,.0f}.",
             key=("retention",),
         )
-    if setting.retention:
-        ceded = 1 - setting.retention / np.maximum(amounts, setting.retention)
-        if not (ceded * book.weight).any():
-            raise InputError(
-                f"no policy of {setting.portfolio} is above this, so nothing would be ceded. "
-                f"Lower it: the largest amount is {amounts[book.weight > 0].max(initial=0):,.0f}.",
-                key=("retention",),
-            )
-    above = f" above {setting.retention:,.0f} a policy" if setting.retention else ""
-    return Instrument(
-        PolicyLegs(setting.portfolio, book, legs_on(CEDED, -ceded)),
-        Deal(
-            type=setting.type,
-            price_name="fee",
-            price=setting.fee,
-            highest_ratio=1,
-            verb="swap" if book.contracts.pays("while_alive").all() else "cede",
-            subject=f"`{setting.portfolio}`{above}",
-        ),
-    )
+    legs = legs_on(CEDED[setting.basis], -signed * ceded)
+    return layer, PolicyLegs(setting.portfolio, book, legs)
+
+
+def pays_on_death(book: Book) -> Bools:
+    """By policy."""
+    return book.by_policy(book.contracts.pays("on_death")[book.points.contract].astype(float)) > 0
 
 
 def new_business(setting: NewBusiness, market: Market) -> Instrument:
-    """Writes the portfolio anew, on other lives of the same populations."""
-    return Instrument(
-        market.portfolios[setting.portfolio].legs,
-        Deal(
-            type=setting.type,
-            price_name="margin",
-            price=setting.margin,
-            highest_ratio=1,
-            can_grow=True,
-            settles_as_due=False,
-            verb="write",
-            subject=f"`{setting.portfolio}` anew",
-        ),
-        other_lives=True,
+    """Writes more such policies, on other lives. Any treaty in force takes its share of them."""
+    deal = Deal(
+        type=setting.type,
+        price_name="margin",
+        price=setting.margin,
+        highest_ratio=1,
+        can_grow=True,
+        settles_as_due=False,
+        verb="write",
+        subject=f"`{setting.portfolio}` anew",
     )
+    return replace(market.portfolios[setting.portfolio], deal=deal, other_lives=True)
 
 
 def q_forward(setting: QForward, market: Market) -> Instrument:

@@ -70,6 +70,9 @@ def walk_all_paths(
         for row, each in zip(matched, instruments, strict=True):
             if scenarios.interest.matched or (each.deal and each.deal.settles_as_due):
                 _add_expected_payments(scenarios, each.weights, row)
+                continue
+            for swap in (treaty for treaty in each.signed.values() if treaty.is_swap):
+                _add_expected_payments(scenarios, swap.legs.weights, row)
     in_place_of_central = not scenarios.has_central and (needs.book_size or needs.sensitivities)
     tracking = Tracking(
         derivatives=len(needs.derivatives),

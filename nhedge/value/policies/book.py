@@ -49,6 +49,8 @@ class Book:
     share_of_piece: Floats  # of its policy
     point_of_piece: Ints
     anniversaries: Anniversaries | None  # None if no policy is between two
+    # Central survival under one generator, if a treaty's risk premiums are struck on it.
+    central: Survival | None = None
 
     def by_point(self, by_policy: Floats, share: Floats | None = None) -> Floats:
         """A figure's sum over the policies of each model point, times their weights.
