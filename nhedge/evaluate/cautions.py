@@ -99,8 +99,8 @@ def _schedule(rows: Sequence[HedgeResult], results: Results) -> Iterator[Notice]
     if rows[0].static and rows[0].static.is_preferred:
         yield Notice(
             "schedule_knows_too_much",
-            "with level or improvement risk, the schedule's trades are priced as if each book's "
-            "true mortality were known, which overstates what rebalancing gains. Go by the static "
+            "with level, improvement or lapse risk, the schedule's trades are priced as if each "
+            "book's true rates were known, which overstates what rebalancing gains. Go by the static "
             "hedge, as the answer does.",
             Severity.SERIOUS,
         )

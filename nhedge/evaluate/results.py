@@ -47,6 +47,8 @@ class RiskSplit:
     interest_share: float = 0.0
     improvement_variance: float = 0.0
     improvement_share: float = 0.0
+    lapse_variance: float = 0.0
+    lapse_share: float = 0.0
 
     @property
     def trend_share(self) -> float:
@@ -329,6 +331,7 @@ class Settings:
     own_tables: dict[str, str] = field(default_factory=dict)  # described, by population
     regime: Regime | None = None  # of `evaluation.capital`
     policy_files: list[str] = field(default_factory=list)  # the portfolios that come from one
+    lapse_risk: float = 0.0
     model_errors: dict[str, float] = field(default_factory=dict)  # by generator, of those with one
 
 

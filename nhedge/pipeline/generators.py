@@ -91,6 +91,7 @@ def _as_the_books_see_it(name: str, generator: Generator, inputs: Inputs) -> Sce
         ),
         sources=walked_in(spec),
         level_correlation=spec.level_correlation or 0,
+        lapse_risk=spec.lapse_risk or 0,
         interest=interest,
         horizon=horizon.years if horizon else None,
         refit=refit,

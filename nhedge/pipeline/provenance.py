@@ -49,6 +49,7 @@ def _settings(inputs: Inputs) -> Settings:
         own_tables={name: str(basis) for name, basis in inputs.own_bases.items()},
         regime=inputs.regime,
         policy_files=[n for n, own in spec.portfolios.items() if isinstance(own, PolicyFile)],
+        lapse_risk=spec.lapse_risk or 0.0,
         model_errors={n: g.model_error for n, g in spec.generators.items() if g.model_error},
     )
 
@@ -85,6 +86,8 @@ def _conventions(inputs: Inputs, settings: Settings) -> Iterator[tuple[str, str]
             yield f"improvement_risk {name}", f"{100 * population.improvement_risk:g}% a year"
         if population.group:
             yield f"group {name}", population.group
+    if spec.lapse_risk:
+        yield "lapse_risk", f"{100 * spec.lapse_risk:g}%"
     if spec.level_correlation:
         yield "level_correlation", f"{spec.level_correlation:g}"
     for name, generator in spec.generators.items():

@@ -69,6 +69,7 @@ class Scenarios:
     replay: Replay | None = None  # in a backtest
     sources: tuple[str, ...] = ()  # of risk, that the walk adds to the trend: see sources.py
     level_correlation: float = 0.0  # between any two groups' stated level risks
+    lapse_risk: float = 0.0  # the standard deviation of the log of one factor on all lapse rates
     interest: HullWhite | None = None
     horizon: int | None = None  # policy years after which shocks stop
     refit: bool = False  # whether the drift is estimated again at the horizon

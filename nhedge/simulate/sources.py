@@ -16,7 +16,7 @@ from nhedge.simulate.departures import ForceFactor, draw_improvement, draw_level
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.simulate.walk import FOREVER, Tile
 from nhedge.spec import Spec
-from nhedge.streams import Draws
+from nhedge.streams import BLOCK, Draws
 
 Horizons = Sequence[int | None]  # of a tile, in policy years; None for the whole run-off
 
@@ -39,9 +39,11 @@ class Source:
     is_in: Callable[[Spec], bool]
     at_horizon: Known
     # How it is drawn: as a factor on the insured lives' force of mortality, for a block of paths;
-    # or as one on the discount factors [time up to a number of years, column] of a tile.
+    # as one on the discount factors [time up to a number of years, column] of a tile;
+    # or as the log of one on every lapse rate, by path of a block.
     on_force: Callable[[Scenarios, Draws], ForceFactor] | None = None
     on_discount: Callable[[Scenarios, Tile, Horizons, int], Floats] | None = None
+    on_lapses: Callable[[Scenarios, Draws], Floats] | None = None
 
     @property
     def is_hidden(self) -> bool:
@@ -54,6 +56,12 @@ def _hull_white(scenarios: Scenarios, tile: Tile, horizons: Horizons, years: int
     return scenarios.interest.factors(tile, horizons, years)
 
 
+def _lapse_error(scenarios: Scenarios, draws: Draws) -> Floats:
+    """s Z - s^2 / 2, so that the factor has a mean of 1."""
+    size = scenarios.lapse_risk
+    return size * draws.streams.random("lapse").standard_normal(BLOCK) - size**2 / 2
+
+
 # The generator's own paths. Its part of a value is what the other sources leave.
 TREND = Source(name="trend", title="The trend", is_in=lambda _: True, at_horizon=Known.NEWS_SO_FAR)
 # It is added after the walk, from each book's moments: see value/analytic/sampling.py.
@@ -64,8 +72,8 @@ SAMPLING = Source(
     is_in=lambda spec: bool(spec.sampling_risk),
     at_horizon=Known.NEWS_SO_FAR,
 )
-# Those that the walk applies, in this order, so those on the force come first. Each one's part of
-# a value is what it adds to those before it.
+# Those that the walk applies, in this order: on the force, on the discount, and on lapses. Each
+# one's part of a value is what it adds to those before it.
 WALKED = (
     Source(
         name="level",
@@ -89,6 +97,14 @@ WALKED = (
         is_in=lambda spec: spec.stochastic_interest is not None,
         at_horizon=Known.NEWS_SO_FAR,
         on_discount=_hull_white,
+    ),
+    Source(
+        name="lapse",
+        title="Lapse risk",
+        meaning="Lapse risk is error in the lapse rates.",
+        is_in=lambda spec: bool(spec.lapse_risk),
+        at_horizon=Known.IN_FULL,
+        on_lapses=_lapse_error,
     ),
 )
 SOURCES = (TREND, *WALKED, SAMPLING)

@@ -51,6 +51,9 @@ class Spec(Section):
         None,
         description="Between the level risks of populations, or of their groups; by default 0.",
     )
+    lapse_risk: Annotated[Number, Field(ge=0, le=0.5)] | None = Field(
+        None, description="How wrong all the lapse rates may be, as a share of themselves: 20%."
+    )
     horizon: HorizonSetting | None = Field(
         None, description="Judge values as seen after this many years, not at run-off."
     )

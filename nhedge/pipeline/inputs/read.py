@@ -137,6 +137,13 @@ def read_inputs(spec: Spec, past: Past | None = None, labelled: bool = False) ->
                     inputs.books[treaty.portfolio], name, treaty
                 )
         inputs.trades.update(_make_trades(spec, inputs.books, past, interest))
+    if (
+        spec.lapse_risk
+        and read
+        and not any(book.contracts.lapse.any() for _, book in read.values())
+    ):
+        text = "lapse_risk has no effect, as no policy has a lapse rate. Give them their lapse."
+        inputs.notices.append(Notice("no_lapses_at_risk", text))
     inputs.notices.extend(_unseen_old_ages(inputs))
     inputs.notices.extend(table_notices(spec, own_bases, inputs.books, first_year))
     return inputs

@@ -115,7 +115,11 @@ def _ceded_lapses(hedge: HedgeResult) -> Iterator[str]:
 def _lapses(rows: Sequence[HedgeResult], results: Results) -> Iterator[str]:
     row = max(rows, key=lambda row: abs(row.lapse_sensitivity or 0))
     change, left = row.lapse_sensitivity or 0, best_known(row, results).after
-    if change and abs(change) >= OF_THAT_ORDER * left:
+    if (
+        change
+        and not results.provenance.settings.lapse_risk
+        and abs(change) >= OF_THAT_ORDER * left
+    ):
         yield (
             f"Lapse rates are taken as right. A tenth {'fewer' if change > 0 else 'more'} lapses "
             f"would cost the hedged position {amount(abs(change))}, beside its standard deviation "

@@ -91,7 +91,7 @@ def beside_simulated(results: Results) -> list[ResultTable]:
         ],
         note=(
             f"The simulated figures are {level(settings.regime.level)} VaR less the mean, with the "
-            f"lapse and expense assumptions taken as "
+            f"{'' if settings.lapse_risk else 'lapse and '}expense assumptions taken as "
             f"right.{'' if settings.sampling_risk else lives}\nThe implied correlation is over one "
             f"year. The formula's is {settings.regime.correlation:g}.\n{LEFT_OUT}"
         ),

@@ -16,6 +16,7 @@ import numpy as np
 from nhedge.arrays import Floats, Ints
 from nhedge.value.cash_flows.batches import Batch, batches
 from nhedge.value.cash_flows.flows import BENEFITS, ByKind, Flows
+from nhedge.value.cash_flows.lapses import LapseChange
 from nhedge.value.distinct import distinct_rows
 from nhedge.value.policies.book import Book
 from nhedge.value.policies.model_points import Lives
@@ -60,7 +61,9 @@ class Weights:
         return single + np.einsum("ilt,it->lt", self.joint, both)
 
 
-def weigh(book: Book, totals: ByKind, certain: float) -> Weights:
+def weigh(
+    book: Book, totals: ByKind, certain: float, lapse_change: LapseChange | None = None
+) -> Weights:
     """Add up every model point's cash flows by simulated life.
 
     `totals` are the multiples of each kind of cash flow, by model point. `certain` is a value that
@@ -79,7 +82,7 @@ def weigh(book: Book, totals: ByKind, certain: float) -> Weights:
     unrated = simulated.unrated_of[book.points.first], simulated.unrated_of[book.points.second]
     order = np.argsort(distinct_rows(unrated)[1], kind="stable")
     for batch in batches(book, order):
-        by_status, last = _point_weights(batch, totals, lags)
+        by_status, last = _point_weights(batch, totals, lags, lapse_change)
         firsts, seconds = (lives[batch.rows] for lives in unrated)
         np.maximum.at(reach, firsts, last)
         np.maximum.at(reach, seconds, last)
@@ -117,16 +120,22 @@ def _runs_of_equal_pairs(first: Ints, second: Ints) -> Iterator[tuple[slice, tup
         yield slice(start, stop), (int(first[start]), int(second[start]))
 
 
-def _point_weights(batch: Batch, totals: ByKind, lags: Ints) -> tuple[list[Floats], Ints]:
+def _point_weights(
+    batch: Batch, totals: ByKind, lags: Ints, lapse_change: LapseChange | None
+) -> tuple[list[Floats], Ints]:
     """Each status's weights [model point, lag, t], and the last t that each point depends on."""
     wanted = {*totals, *BENEFITS}
     if len(lags) == 1:
-        flows = batch.flows()
+        flows = batch.flows(lapse_change=lapse_change)
         units = {kind: flows.on_survival(kind)[:, None] for kind in flows.kinds if kind in wanted}
     else:
         discount = batch.book.basis.discount
-        early = batch.flows(lambda years, fractions: discount(years, fractions) * (1 - fractions))
-        late = batch.flows(lambda years, fractions: discount(years, fractions) * fractions)
+        early = batch.flows(
+            lambda years, fractions: discount(years, fractions) * (1 - fractions), lapse_change
+        )
+        late = batch.flows(
+            lambda years, fractions: discount(years, fractions) * fractions, lapse_change
+        )
         units = {
             kind: _by_lag(early, late, kind, len(lags)) for kind in early.kinds if kind in wanted
         }

@@ -90,10 +90,23 @@ class PolicyLegs:
         return found
 
     @cached_property
+    def _weights(self) -> dict[float, Weights]:
+        return {}
+
+    @property
     def weights(self) -> Weights:
         """All that the walk needs to know of it."""
+        return self.with_lapses_times(1.0)
+
+    def with_lapses_times(self, factor: float) -> Weights:
+        """Its weights if every lapse rate is multiplied by this, though none can pass 1."""
         assert not self.needs_projection
-        return weigh(self.book, self.totals, sum(self.part_year_values.values()))
+        if factor not in self._weights:
+            certain = sum(self.part_year_values.values())
+            self._weights[factor] = weigh(
+                self.book, self.totals, certain, lambda rates: np.minimum(factor * rates, 1)
+            )
+        return self._weights[factor]
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from nhedge.value.analytic.central import by_lag
 from nhedge.value.cash_flows.weights import Weights
 from nhedge.value.instruments.instrument import Instrument
 from nhedge.value.needs import Needs
+from nhedge.value.on_paths.lapse_nodes import LapseNodes, lapse_nodes
 from nhedge.value.on_paths.plan import Plan, make_plan
 from nhedge.value.on_paths.survivors import Survivors, Tracking, walk
 
@@ -62,7 +64,8 @@ def walk_all_paths(
     progress: Progress | None = None,
 ) -> Walked:
     """Value the instruments' weights as seen at each horizon, of which the longest comes first."""
-    weights = [each.weights for each in instruments]
+    has_lapse_risk = any(source.on_lapses for source in walked(scenarios.sources))
+    nodes, weights = lapse_nodes(instruments, scenarios.lapse_risk * has_lapse_risk)
     plan = make_plan(scenarios, weights, needs.duration)
     matched = None
     if scenarios.interest:
@@ -86,6 +89,7 @@ def walk_all_paths(
         tracking=tracking,
         horizons=tuple(horizons),
         matched=matched,
+        nodes=nodes,
     )
 
     shape = len(horizons), len(instruments), scenarios.paths
@@ -100,7 +104,7 @@ def walk_all_paths(
         if progress:
             progress(scenarios.size(number))
     of_all = MeanSurvival(whole, subsamples)
-    own = [of_all.of(places, w.years) for places, w in zip(plan.places, weights, strict=True)]
+    own = [of_all.of(plan.places[row], weights[row].years) for row in range(len(instruments))]
     return Walked(figures, own)
 
 
@@ -121,6 +125,7 @@ class Task:
     tracking: Tracking
     horizons: tuple[int | None, ...]  # longest first
     matched: Floats | None  # [instrument, year of payment]: the cash flows that bonds cover
+    nodes: LapseNodes
 
 
 @dataclass(frozen=True)
@@ -139,20 +144,21 @@ def value_block(task: Task, number: int) -> ValuedBlock:
     draws = Draws(scenarios.streams(number))
     sources = walked(scenarios.sources)
     drawn = [(own, own.on_force(scenarios, draws)) for own in sources if own.on_force]
+    on_lapses = [own.on_lapses(scenarios, draws) for own in sources if own.on_lapses]
     subsamples = min(SUBSAMPLES, size) if number == 0 and task.tracking.stresses else 1
     widest = min(max(TILE_CELLS // len(task.plan.lives), NARROWEST), WIDEST)
     count = math.ceil(size * len(task.horizons) / widest)
     count = min(subsamples * math.ceil(count / subsamples), size)
     edges = np.linspace(0, size, count + 1).astype(int).tolist()
 
-    shape = len(task.horizons), len(task.plan.places), size
+    shape = len(task.horizons), task.nodes.instruments, size
     figures = {name: np.empty(shape) for name in task.needs.walked_figures}
     paths, sums = [0] * subsamples, [np.zeros(())] * subsamples
     for i in range(count):
         own = slice(edges[i], edges[i + 1])
         tile = scenarios.tile(draws, own, task.horizons)
         departure = Departure(drawn, tile, task.horizons) if drawn else None
-        found, summed = _value_tile(task, tile, departure)
+        found, summed = _value_tile(task, tile, departure, [tile.spread(z) for z in on_lapses])
         for name, figure in figures.items():
             figure[..., own] = found[name].reshape(shape[1], shape[0], -1).swapaxes(0, 1)
         paths[i % subsamples] += tile.width
@@ -161,10 +167,10 @@ def value_block(task: Task, number: int) -> ValuedBlock:
 
 
 def _value_tile(
-    task: Task, tile: Tile, departure: Departure | None
+    task: Task, tile: Tile, departure: Departure | None, on_lapses: Sequence[Floats]
 ) -> tuple[dict[str, Floats], Floats]:
     """Each figure by [instrument, column]; and survival, summed over the columns."""
-    scenarios, plan, count = task.scenarios, task.plan, len(task.plan.places)
+    scenarios, plan, count = task.scenarios, task.plan, task.nodes.instruments
     kind = Survivors
     if tile.arithmetic.compiled:
         from nhedge.value.on_paths.compiled_survivors import CompiledSurvivors  # slow to import
@@ -180,15 +186,20 @@ def _value_tile(
     # The value as each source is added in turn. Its part is the difference that it makes.
     steps = [each.by_payment_year()[0, :count].sum(axis=1) for each in reversed(every[1:])]
     paid, factors = every[0].by_payment_year(), np.ones(())
-    totals = paid.sum(axis=2)
+    totals, by_bonds = paid.sum(axis=2), np.zeros(())
     for on_discount in (source.on_discount for source in sources if source.on_discount):
-        steps.append(totals[0, :count])
+        steps.append(totals[0, :count] - by_bonds)
         factors = factors * on_discount(scenarios, tile, task.horizons, paid.shape[2] - 1)
         totals = np.einsum("drtp,tp->drp", paid, factors)
         if task.matched is not None:
-            totals[0, :count] -= task.matched @ factors - task.matched.sum(axis=1, keepdims=True)
-    figures = {"value": totals[0, :count], "duration": totals[0, count:]}
-    figures |= dict(zip(task.needs.derivatives, totals[1:, :count], strict=True))
+            by_bonds = task.matched @ factors - task.matched.sum(axis=1, keepdims=True)
+    rows = totals.reshape(len(totals), -1, len(plan.places), tile.width)  # values, then durations
+    own = rows[:, :, :count]
+    for log_factors in accumulate(on_lapses):
+        steps.append(own[0, 0] - by_bonds)
+        own = rows[:, :, :count] + task.nodes.changes(rows, log_factors)
+    figures = {"value": own[0, 0] - by_bonds, "duration": own[0, -1]}
+    figures |= dict(zip(task.needs.derivatives, own[1:, 0], strict=True))
     if task.needs.sources:
         parts = np.diff([*steps, figures["value"]], axis=0)
         figures |= {source.name: part for source, part in zip(sources, parts, strict=True)}

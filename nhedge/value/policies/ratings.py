@@ -61,7 +61,7 @@ def _chebyshev_points(low: float, high: float) -> Floats:
     return (low + high) / 2 - (high - low) / 2 * np.cos((np.arange(count) + 0.5) * np.pi / count)
 
 
-def _lagrange_shares(points: Floats, at: Floats) -> Floats:
+def lagrange_shares(points: Floats, at: Floats) -> Floats:
     """[value of `at`, point]: each point's share in the polynomial through them all."""
     shares = np.ones((len(at), len(points)))
     for k, point in enumerate(points):
@@ -98,7 +98,7 @@ def simulated_lives(lives: Lives, first_lives: int) -> SimulatedLives:
     ratings[starts[unrated_of[as_it_is]] + rank[as_it_is]] = lives.rating[as_it_is]
     for number, points in interpolated.items():
         rows = np.flatnonzero((point_set == number) & (counts < own_counts)[unrated_of])
-        shares[rows, : len(points)] = _lagrange_shares(points, logs[rows])
+        shares[rows, : len(points)] = lagrange_shares(points, logs[rows])
         ratings[starts[np.unique(unrated_of[rows]), None] + np.arange(len(points))] = np.exp(points)
     simulated = replace(lives[np.repeat(example, counts)], rating=ratings)
     return SimulatedLives(simulated, unrated_of, starts, shares, exact=not interpolated)
