@@ -82,6 +82,33 @@ def life_cover(path, count, rich=False, lives=None):
     _write(path, columns | ({"Lives": random.integers(*lives, count)} if lives else {}))
 
 
+def priced_cover(path, count):
+    """Whole life and term, each priced at its issue age: 3.5% on the table, and then loaded."""
+    random = np.random.default_rng(3)
+    is_term, sex = random.random(count) < 0.45, random.choice(["M", "F"], count, p=[0.55, 0.45])
+    term = np.where(is_term, random.choice([15, 20, 25], count), 0)
+    in_force = random.uniform(0, np.where(is_term, term - 1, 30))
+    issue_age = random.integers(36, np.where(is_term, 56, 61))
+    cover = np.round(random.lognormal(np.where(is_term, 12.3, 11.4), 0.7), -3).astype(int)
+    rates = []
+    for age, years, is_male in zip(issue_age, term, sex == "M", strict=True):
+        q = makeham(np.arange(age, age + years if years else 120), 1 if is_male else 0.72)
+        paying = np.cumprod([1, *(1 - q[:-1])]) / 1.035 ** np.arange(len(q))
+        rates.append((1.25 if years else 1.1) * (paying @ q) / paying.sum())
+    columns = {
+        "Policy": [f"L{number:07}" for number in range(1, count + 1)],
+        "Plan": np.where(is_term, "Term", "Whole Life"),
+        "Date of Birth": _dates(issue_age + random.random(count) + in_force),
+        "Sex": sex,
+        "Sum Assured": cover,
+        "Annual Premium": np.round(cover * rates + 60, 2),
+        "Issue Date": _dates(in_force),
+        "Original Term": np.where(is_term, term.astype(str), ""),
+        "Lives": random.integers(500, 2000, count),
+    }
+    _write(path, columns)
+
+
 def makeham(ages, multiple):
     """q from the force of mortality multiple * (0.0003 + 0.000012 * 1.108^age)."""
     force = multiple * (3e-4 + 1.2e-5 * 1.108**ages * 0.108 / np.log(1.108))
@@ -112,6 +139,7 @@ if __name__ == "__main__":
     configs = Path(__file__).parents[1] / "configs"
     annuities(configs / "insurer_annuities.csv", 300, rich=True, lives=(100, 600))
     life_cover(configs / "insurer_life.csv", 400, rich=True, lives=(500, 2000))
+    priced_cover(configs / "company_life.csv", 400)
     annuitant_table(configs / "insurer_annuitants.csv")
     select_table(configs / "insurer_assured_men.csv", 1.0, 2)
     select_table(configs / "insurer_assured_women.csv", 0.72, 2)

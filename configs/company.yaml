@@ -1,5 +1,5 @@
-# The `insurer` example's books, and what to do about them. Where do we stand, what can we trade,
-# and is it worth its price? The prices are made up, like everything but the US history.
+# An insurer with annuities, life cover and a treaty in force. Where do we stand, what can we trade,
+# and is it worth its price? Everything but the US history is made up, the prices too.
 # docs/company.md goes from here to a decision.
 name: A company's choices
 seed: 2024
@@ -9,6 +9,7 @@ age_basis: exact
 interest: {curve: insurer_curve.csv}
 limiting_age: 120
 sampling_risk: true          # a treaty takes the randomness of who dies too, so count it
+lapse_risk: 20%              # how wrong the lapse rates may be, as a share of themselves
 
 populations:                 # a table sets the level, and the source's history the randomness
   men: &men
@@ -21,7 +22,7 @@ populations:                 # a table sets the level, and the source's history 
     experience: {file: insurer_life_history.csv, prior: 15%}   # our own deaths set the level
     level_risk: 1%           # beyond the study's own error: for the table's shape, and drift since
     improvement_risk: 0.25%  # our lives may improve faster or slower than the country's
-    group: assured           # a book's men and women are wrong together, and the two books apart
+    group: assured           # a book's men and women share their errors; the two books do not
   women: &women
     <<: *men
     sex: female
@@ -38,8 +39,8 @@ populations:                 # a table sets the level, and the source's history 
     group: annuitants
 
 generators:                  # each simulates all the populations together
-  lee_carter: {model: lee_carter}
-  cbd: {model: cbd}
+  lee_carter: {model: lee_carter, model_error: true}
+  cbd: {model: cbd, model_error: true}
 
 portfolios:
   annuities:
@@ -47,28 +48,32 @@ portfolios:
     populations: [male_annuitants, female_annuitants]   # the Sex columns pick one for each life
     defaults: {product: annuity, expense: 40, expense_inflation: 2%}   # for what no column gives
   life:
-    file: insurer_life.csv
-    columns: {amount: Cover}                            # for a heading nhedge does not know
+    file: company_life.csv
     populations: [men, women]
     defaults:
       claims: immediate
       premium_frequency: 12
-      lapse: {term: [10%, 8%, 6%], whole_life: [6%, 4%, 2%], endowment: 3%}   # by policy year
-      surrender_value: {whole_life: [0, 0, 5%, 10%], endowment: [0, 10%, 20%, 30%]}
+      lapse: {term: [10%, 8%, 6%], whole_life: [6%, 4%, 2%]}   # by policy year; the last repeats
+      surrender_value:                                         # a little under a typical reserve
+        whole_life: [0, 0, 0, 0, 1%, 2%, 3%, 4%, 5%, 6%, 8%, 9%, 11%, 12%, 14%, 15%, 17%, 18%, 20%,
+          22%, 24%, 26%, 28%, 30%, 32%, 34%, 36%, 38%, 40%, 42%, 44%, 46%, 48%, 50%, 52%, 54%, 56%,
+          58%, 60%, 62%, 64%, 66%, 68%, 70%, 72%, 74%, 76%, 78%, 80%]
       commission: [50%, 2%]
       expense: 60
       expense_inflation: 2%
 
-instruments:                 # each has its price; there is no default
-  swap: {type: reinsurance, portfolio: annuities, fee: 2%}
-  quota: {type: reinsurance, portfolio: life, fee: 4%}
-  surplus: {type: reinsurance, portfolio: life, retention: 150000, fee: 3%}
-  sales: {type: new_business, portfolio: annuities, margin: 1%}
+instruments:
+  # Already signed, so every figure is net of it. It takes the death risk above 300,000 a policy.
+  surplus: {type: reinsurance, portfolio: life, basis: risk_premium, retention: 300000, in_force: 100%}
+  # Quotes. Each has its price; there is no default.
+  upper_layer: {type: reinsurance, portfolio: life, basis: risk_premium, retention: 100000, fee: 2%}
+  lower_layer: {type: reinsurance, portfolio: life, basis: risk_premium, limit: 100000, fee: 3%}
+  swap: {type: longevity_swap, portfolio: annuities, fee: 2.5%}
 
 hedges:
   cheapest: &choices         # the least cost, once capital is paid for
     liability: [annuities, life]
-    instrument: [swap, quota, surplus, sales]
+    instrument: [upper_layer, lower_layer, swap]
     method: least_cost
     calibrate_on: lee_carter
     evaluate_on: [lee_carter, cbd]

@@ -23,7 +23,7 @@ populations:                 # a table sets the level, and the source's history 
     experience: {file: insurer_life_history.csv, prior: 15%}   # our own deaths set the level
     level_risk: 1%           # beyond the study's own error: for the table's shape, and drift since
     improvement_risk: 0.25%  # our lives may improve faster or slower than the country's
-    group: assured           # a book's men and women are wrong together, and the two books apart
+    group: assured           # a book's men and women share their errors; the two books do not
   women: &women
     <<: *men
     sex: female
@@ -40,8 +40,8 @@ populations:                 # a table sets the level, and the source's history 
     group: annuitants
 
 generators:                  # each simulates all the populations together
-  lee_carter: {model: lee_carter}
-  bootstrap: {model: bootstrap}
+  lee_carter: {model: lee_carter, model_error: true}   # real trends stray from any model's
+  bootstrap: {model: bootstrap, model_error: true}
 
 portfolios:
   annuities:

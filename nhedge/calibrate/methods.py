@@ -8,7 +8,7 @@ import numpy as np
 
 from nhedge.arrays import Bools, Floats
 from nhedge.calibrate import optimise
-from nhedge.calibrate.deviations import NEGLIGIBLE, Deviations
+from nhedge.calibrate.deviations import NEGLIGIBLE
 from nhedge.calibrate.least_cost import least_cost
 from nhedge.calibrate.limits import NEAR_BOUND, Limits
 from nhedge.calibrate.sample import Sample
@@ -38,30 +38,26 @@ def _fixed(hedge: Hedge, samples: Sequence[Sample]) -> Floats:
     return np.array(hedge.each("ratio", 0.0))
 
 
-def _risky(hedge: Hedge, samples: Sequence[Sample]) -> list[Deviations]:
-    """Each sample's deviations. An instrument with no risk under any generator is an error."""
-    deviations = [sample.deviations() for sample in samples]
+def _covariances(hedge: Hedge, samples: Sequence[Sample]) -> list[Floats]:
+    """Each sample's. An instrument with no risk under any generator is an error."""
+    covariances = [sample.covariance() for sample in samples]
     for i, name in enumerate(hedge.instrument, 1):
-        if not any(each.risky[i] for each in deviations):
+        if not any(covariance[i].any() for covariance in covariances):
             raise InputError(
                 f"{name} has the same value on every path of {listed(hedge.calibrate_on)}, so it "
                 f"cannot offset anything. {_RISKLESS}",
                 key=("instrument",),
             )
-    return deviations
+    return covariances
 
 
 def _variance(hedge: Hedge, samples: Sequence[Sample]) -> Floats:
-    covariances = [each.covariance for each in _risky(hedge, samples)]
-    return optimise.least_variance(covariances, samples[0].limits)
+    return optimise.least_variance(_covariances(hedge, samples), samples[0].limits)
 
 
-def _value_at_risk(hedge: Hedge, samples: Sequence[Sample]) -> Floats:
-    return optimise.least_value_at_risk(_risky(hedge, samples), samples[0].limits, hedge.tail_level)
-
-
-def _shortfall(hedge: Hedge, samples: Sequence[Sample]) -> Floats:
-    return optimise.least_shortfall(_risky(hedge, samples), samples[0].limits, hedge.tail_level)
+def _in_the_tail(least: Callable[..., Floats], hedge: Hedge, samples: Sequence[Sample]) -> Floats:
+    tails = [optimise.Tails.of(sample.rows(), sample.new_lives()) for sample in samples]
+    return least(tails, _covariances(hedge, samples), samples[0].limits, hedge.tail_level)
 
 
 def _match(figures: Sequence[str], hedge: Hedge, samples: Sequence[Sample]) -> Floats:
@@ -94,14 +90,17 @@ METHODS = {
     "delta": _matching("delta"),
     "delta_gamma": _matching("delta", "gamma"),
     "value_at_risk": Method(
-        _value_at_risk,
+        partial(_in_the_tail, optimise.least_value_at_risk),
         "minimises the mean-adjusted VaR",
         on_risk=True,
         replicates=40,
         convergence=1 / 3,
     ),
     "expected_shortfall": Method(
-        _shortfall, "minimises the mean-adjusted shortfall", on_risk=True, replicates=40
+        partial(_in_the_tail, optimise.least_shortfall),
+        "minimises the mean-adjusted shortfall",
+        on_risk=True,
+        replicates=40,
     ),
     "least_cost": Method(least_cost, "minimises the cost plus the risk margin", replicates=0),
 }

@@ -3,7 +3,8 @@
 Each sample's rows are the liability, then the instruments.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -13,9 +14,39 @@ from nhedge.calibrate.deviations import Deviations
 from nhedge.calibrate.limits import ROUNDING, Limits
 
 NO_RISK = 1e-12  # a mix of instruments with this share of their own variances has none
+FEW_NEW_LIVES = 0.05  # the root of a ratio, below which its slope would be mostly noise
 MAX_DIAGONALS = 12  # their number grows with the square of the instruments'
 
 Share = Callable[[Floats], tuple[float, Floats]]  # from ratios to a share left, and its gradient
+
+
+@dataclass(frozen=True)
+class Tails:
+    """The tail of a position at any ratios, under one generator."""
+
+    deviations: Deviations  # of the rows, and then of the sampling risk of each new business
+    new_lives: list[int]  # which instruments those are
+
+    @classmethod
+    def of(cls, rows: Sequence[Floats], new_lives: Mapping[int, Floats]) -> "Tails":
+        """From a sample's rows, and its `new_lives`."""
+        own = [row - new_lives[i] if i in new_lives else row for i, row in enumerate(rows, -1)]
+        return cls(Deviations([*own, *new_lives.values()]), list(new_lives))
+
+    def _weights(self, ratios: Floats) -> Floats:
+        return np.concatenate([[1], ratios, np.sqrt(np.maximum(ratios[self.new_lives], 0))])
+
+    def value_at_risk(self, ratios: Floats, level: float) -> float:
+        """Less the mean."""
+        return self.deviations.tail(self._weights(ratios), level)[0]
+
+    def shortfall(self, ratios: Floats, level: float) -> tuple[float, Floats]:
+        """Less the mean; and its slope, which is the instruments' mean in the tail."""
+        weights = self._weights(ratios)
+        means = self.deviations.tail_means(weights, level)
+        slope, own = means[1 : 1 + len(ratios)].copy(), slice(1 + len(ratios), None)
+        slope[self.new_lives] += means[own] / (2 * np.maximum(weights[own], FEW_NEW_LIVES))
+        return float(means @ weights), slope
 
 
 def _as_shares(covariances: Sequence[Floats]) -> list[Floats]:
@@ -53,40 +84,42 @@ def least_variance(covariances: Sequence[Floats], limits: Limits) -> Floats:
     return _minimax(list(map(share, covariances)), start, _steps(mean, start), limits)
 
 
-def least_shortfall(samples: Sequence[Deviations], limits: Limits, level: float) -> Floats:
-    """The ratios with the least mean-adjusted expected shortfall.
+def least_shortfall(
+    samples: Sequence[Tails], covariances: Sequence[Floats], limits: Limits, level: float
+) -> Floats:
+    """The ratios with the least mean-adjusted expected shortfall, which is convex in them."""
 
-    It is convex in the ratios, and its slope is the instruments' mean in the tail.
-    """
-
-    def share(sample: Deviations) -> Share:
-        unhedged = sample.tail(0, level)[1] or 1.0
+    def share(sample: Tails) -> Share:
+        unhedged = sample.deviations.tail(0, level)[1] or 1.0
 
         def of(ratios: Floats) -> tuple[float, Floats]:
-            means = sample.tail_means(np.append(1, ratios), level) / unhedged
-            return float(means @ np.append(1, ratios)), means[1:]
+            shortfall, slope = sample.shortfall(ratios, level)
+            return shortfall / unhedged, slope / unhedged
 
         return of
 
-    covariances = [sample.covariance for sample in samples]
     start = least_variance(covariances, limits)
     steps = _steps(np.mean(_as_shares(covariances), axis=0), start)
     return _minimax(list(map(share, samples)), start, steps, limits)
 
 
-def least_value_at_risk(samples: Sequence[Deviations], limits: Limits, level: float) -> Floats:
+def least_value_at_risk(
+    samples: Sequence[Tails], covariances: Sequence[Floats], limits: Limits, level: float
+) -> Floats:
     """Ratios with a low mean-adjusted Value-at-Risk.
 
     VaR is jagged in the ratios, so this scans lines through the best point yet, ever more finely.
     """
-    unhedged = [abs(sample.tail(0, level)[0]) or 1.0 for sample in samples]
+    unhedged = [abs(sample.deviations.tail(0, level)[0]) or 1.0 for sample in samples]
 
     def worst(ratios: Floats) -> float:
         pairs = zip(samples, unhedged, strict=True)
-        return max(sample.tail(np.append(1, ratios), level)[0] / whole for sample, whole in pairs)
+        return max(sample.value_at_risk(ratios, level) / whole for sample, whole in pairs)
 
-    covariances = [sample.covariance for sample in samples]
-    starts = least_variance(covariances, limits), least_shortfall(samples, limits, level)
+    starts = (
+        least_variance(covariances, limits),
+        least_shortfall(samples, covariances, limits, level),
+    )
     best = min(starts, key=worst)
     covariance, lowest = np.mean(_as_shares(covariances), axis=0), worst(best)
     for radius in (2.0, 0.4, 0.1, 0.01):

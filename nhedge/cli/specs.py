@@ -18,7 +18,7 @@ def init(
         typer.Argument(
             help=(
                 "starter, toy, illustration1 to illustration3, "
-                "insurer, company, model_risk, decision, capital or time."
+                "insurer, company, pension, model_risk, decision, capital or time."
             )
         ),
     ] = "starter",

@@ -4,7 +4,7 @@ import numpy as np
 
 from nhedge.arrays import Floats
 from nhedge.calibrate.optimise import least_variance
-from nhedge.calibrate.sample import Sample
+from nhedge.calibrate.sample import Sample, add_in_proportion
 from nhedge.evaluate.results import BookSize
 
 FAR_APART = 0.1  # between the shares of variance removed, with sampling risk and without
@@ -21,6 +21,10 @@ def at_book_size(sample: Sample, ratios: Floats, sampling: Floats) -> BookSize:
     into_rows = np.eye(len(sampling))[liabilities - 1 :]
     into_rows[0, :liabilities] = 1
     sampling = into_rows @ sampling @ into_rows.T
+    for row, name in enumerate(sample.hedge.instrument, 1):
+        if name in sample.valuation.new_lives:
+            add_in_proportion(sampling, row, sampling[row, row])
+            sampling[row, row] = 0
     covariance = sample.deviations().covariance + sampling
     unhedged = float(covariance[0, 0])
 
@@ -34,7 +38,7 @@ def at_book_size(sample: Sample, ratios: Floats, sampling: Floats) -> BookSize:
     if unhedged and risky.any():
         best = np.where(risky, least_variance([covariance], sample.limits) + 0.0, ratios)
     # With h times the lives, a book's own sampling variance is h times as large, and not h^2. An
-    # instrument on the liability's own lives cannot grow like that.
+    # instrument on the liability's own lives cannot grow like that, and new business has.
     grows = (ratios > 1) & (sampling[0, 1:] == 0)
     grown = max(variance(ratios) - float(grows * (ratios**2 - ratios) @ np.diag(sampling)[1:]), 0.0)
     return BookSize(

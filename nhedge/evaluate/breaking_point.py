@@ -24,7 +24,7 @@ def breaking_point(
 ) -> BreakingPoint:
     """At these ratios. A treaty or new business shares the error of its portfolio."""
     valuation, liabilities = sample.valuation, sample.hedge.liability
-    covariance, held = sample.deviations().covariance, np.array([1, *ratios.values()])
+    covariance, held = sample.covariance(), np.array([1, *ratios.values()])
     unhedged, hedged = float(covariance[0, 0]), max(float(held @ covariance @ held), 0.0)
 
     def exposure(holdings: Mapping[str, float], times: Floats) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from nhedge.arrays import Floats
 from nhedge.calibrate.methods import METHODS, calibrate, cautions
@@ -22,10 +23,10 @@ class Hedged:
     # If it is rebalanced: the sample whose instruments are its schedule's parts, and their ratios.
     rebalanced: tuple[Sample, CalibratedRatios] | None = None
 
-    @property
+    @cached_property
     def over_time(self) -> tuple[Sample, CalibratedRatios]:
         """What gives its value on each path, whether or not it is rebalanced."""
-        return self.rebalanced or (self.sample, self.ratios)
+        return self.rebalanced or (self.sample.at(self.ratios.in_order), self.ratios)
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,9 @@ def capital_of(
     if one_year:
         in_a_year = replace(sample, valuation=one_year)
         outcomes = distinct_outcomes(in_a_year)
-        loss, error, correlation = _at_risk(in_a_year, ratios, level, highest_level)
+        loss, error, correlation = _at_risk(
+            in_a_year.at(ratios.in_order), ratios, level, highest_level
+        )
     risk_margin = by_year = None
     if future := sample.valuation.future_capital:
         holdings = sample.holdings(ratios.ratios.values())

@@ -100,8 +100,8 @@ def _schedule(rows: Sequence[HedgeResult], results: Results) -> Iterator[Notice]
         yield Notice(
             "schedule_knows_too_much",
             "with level, improvement or lapse risk, the schedule's trades are priced as if each "
-            "book's true rates were known, which overstates what rebalancing gains. Go by the static "
-            "hedge, as the answer does.",
+            "book's true rates were known, which overstates what rebalancing gains. Go by the "
+            "static hedge, as the answer does.",
             Severity.SERIOUS,
         )
 

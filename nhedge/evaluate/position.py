@@ -7,6 +7,7 @@ import numpy as np
 
 from nhedge.arrays import Floats, thinned
 from nhedge.calibrate.deviations import Deviations
+from nhedge.calibrate.sample import resizing
 
 # The rows of a position. Its instrument is calibrated: the sum of each one times its ratio.
 LIABILITY, INSTRUMENT, TOTAL = range(3)
@@ -43,13 +44,25 @@ class Position:
     total: Floats
     liability_mean: float
     instrument_mean: float
+    noise: Floats | None = None  # within `instrument`: the sampling risk of any new business
 
     @classmethod
-    def thinned(cls, books: Sequence[Floats], ratios: Sequence[float]) -> "Position":
+    def thinned(
+        cls, books: Sequence[Floats], ratios: Sequence[float], noise: Floats | None = None
+    ) -> "Position":
         """From the values of the liability and then the instruments, and the ratios."""
         position = position_of([thinned(values, DRAWN_PATHS) for values in books], ratios)
         liability, instrument, total = np.hstack(list(position.chunks()))
-        return cls(liability, instrument, total, *position.means[:TOTAL].tolist())
+        liability_mean, instrument_mean = position.means[:TOTAL].tolist()
+        if noise is not None:
+            noise = thinned(noise, DRAWN_PATHS) - thinned(noise, DRAWN_PATHS).mean()
+        return cls(liability, instrument, total, liability_mean, instrument_mean, noise)
+
+    def instrument_times(self, multiple: float) -> Floats:
+        """If all its ratios are multiplied by this. New business then has more lives, or fewer."""
+        if self.noise is None:
+            return multiple * self.instrument
+        return multiple * (self.instrument + resizing(multiple) * self.noise)
 
     @property
     def mean(self) -> float:

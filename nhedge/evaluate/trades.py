@@ -18,7 +18,7 @@ CANCELLED = 1e-12  # a share of the liability's variance that is only rounding e
 def trades_alone(sample: Sample, terms: HedgeTerms) -> dict[str, Trade]:
     """The liability with each priced instrument on its own, at a ratio of 1."""
     hedge, future, limits = sample.hedge, sample.valuation.future_capital, terms.without_budget
-    covariance, trades = sample.deviations().covariance if terms.deals else np.zeros(0), {}
+    covariance, trades = sample.covariance() if terms.deals else np.zeros(0), {}
     for name, deal in terms.deals.items():
         number = hedge.instrument.index(name)
         alone = holdings_of(hedge.liability, {name: 1.0})
@@ -62,7 +62,7 @@ def frontier_points(sample: Sample, terms: HedgeTerms) -> list[FrontierPoint] | 
     """The least risk for each cost, whatever the budget. None if there is no trade."""
     if not terms.deals:
         return None
-    covariance, limits = sample.deviations().covariance, terms.without_budget
+    covariance, limits = sample.covariance(), terms.without_budget
     return [
         FrontierPoint(
             cost=limits.cost(ratios),

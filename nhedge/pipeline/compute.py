@@ -69,6 +69,8 @@ def compute(
         spec=inputs.spec.to_yaml(),
         one_year=_values(one_year),
         rebalanced=rebalanced,
+        new_lives={name: own.noise_of_new_lives() for name, own in final.items()},
+        new_lives_in_a_year={name: own.noise_of_new_lives() for name, own in one_year.items()},
     )
 
 

@@ -1,6 +1,7 @@
 """A finished run, and the files that hold it."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from nhedge.arrays import Floats
+from nhedge.calibrate.sample import resizing
 from nhedge.errors import InputError
 from nhedge.evaluate.results import HedgeResult, Results
 from nhedge.store import formats
@@ -17,7 +19,7 @@ from nhedge.store.migrate import complete
 RESULTS = "results.json"
 VALUES = "present_values.npz"
 SPEC = "resolved_spec.yaml"
-_FURTHER = ("one_year", "rebalanced")
+_FURTHER = ("one_year", "rebalanced", "new_lives", "new_lives_in_a_year")
 _OMITTED_IF_NONE = (
     *("capital", "unhedged", "risk_split", "implied_correlation", "at_book_size"),
     *("sensitivity", "run_off", "schedule", "static"),
@@ -37,29 +39,54 @@ class FinishedRun:
     spec: str  # resolved, as YAML
     one_year: ByGenerator = field(default_factory=dict)  # with capital: values as seen in a year
     rebalanced: ByGenerator = field(default_factory=dict)  # by hedge: its instruments, as held
+    # By new business: the sampling risk within `values`, and that within `one_year`.
+    new_lives: ByGenerator = field(default_factory=dict)
+    new_lives_in_a_year: ByGenerator = field(default_factory=dict)
 
     def books_of(self, hedge: HedgeResult, generator: str = "") -> tuple[list[Floats], list[float]]:
         """The liability and then the instruments by path, and the instruments' multiples."""
         generator = generator or hedge.generator
-        values = self.values[generator]
+        values, noise = self.values[generator], self.new_lives.get(generator, {})
         if hedge.schedule:
-            return [rows_of(hedge, values)[0], self.rebalanced[generator][hedge.name]], [1.0]
-        return rows_of(hedge, values), [*hedge.ratios.values()]
+            return [_rows_of(hedge, values, noise)[0], self.rebalanced[generator][hedge.name]], [
+                1.0
+            ]
+        return _rows_of(hedge, values, noise), [*hedge.ratios.values()]
+
+    def books_in_a_year(self, hedge: HedgeResult) -> list[Floats]:
+        """The liability and then the instruments by path, as seen in a year."""
+        noise = self.new_lives_in_a_year.get(hedge.generator, {})
+        return _rows_of(hedge, self.one_year[hedge.generator], noise)
+
+    def noise_in(
+        self, hedge: HedgeResult, generator: str, ratios: Sequence[float]
+    ) -> Floats | None:
+        """The sampling risk of the new business, in these multiples of its rows of `books_of`.
+
+        If all of them are multiplied again, this part grows only with the root of that.
+        """
+        noise = self.new_lives.get(generator, {})
+        parts = [
+            multiple * (1 + resizing(hedge.ratios[name])) * noise[name]
+            for name, multiple in zip(hedge.ratios, ratios, strict=False)
+            if name in noise
+        ]
+        return np.sum(parts, axis=0) if parts else None
 
     def to_json(self) -> str:
         return json.dumps(asdict(self.results, dict_factory=_asked_for), indent=2, allow_nan=False)
 
 
-def rows_of(hedge: HedgeResult, values: dict[str, Floats]) -> list[Floats]:
+def _rows_of(
+    hedge: HedgeResult, values: dict[str, Floats], noise: dict[str, Floats]
+) -> list[Floats]:
     """The hedge's liability and then each of its instruments, with any cost, by path."""
     first, *others = (values[name] for name in hedge.liabilities)
-    return [
-        sum(others, first),
-        *(
-            values[name] + hedge.trades[name].cost if name in hedge.trades else values[name]
-            for name in hedge.ratios
-        ),
-    ]
+    rows = [sum(others, first)]
+    for name, ratio in hedge.ratios.items():
+        row = values[name] + hedge.trades[name].cost if name in hedge.trades else values[name]
+        rows.append(row + resizing(ratio) * noise[name] if name in noise else row)
+    return rows
 
 
 def _asked_for(fields: list[tuple[str, Any]]) -> dict[str, Any]:

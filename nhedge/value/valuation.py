@@ -8,7 +8,7 @@ import numpy as np
 from nhedge.arrays import Floats, Ints
 from nhedge.parallel import Workers
 from nhedge.simulate.scenarios import Scenarios
-from nhedge.simulate.sources import SOURCES, Source
+from nhedge.simulate.sources import SAMPLING, SOURCES, Source
 from nhedge.spec.regimes import Regime
 from nhedge.spec.sections import OLDEST
 from nhedge.value.analytic import central
@@ -38,6 +38,7 @@ class Valuation:
     scenarios: Scenarios
     names: tuple[str, ...]  # of the instruments
     figures: dict[str, Floats]  # each [instrument, path], under the names of Needs.figures
+    new_lives: tuple[str, ...] = ()  # the instruments of which a ratio h means h times the lives
     sampling: dict[str, Noise] = field(default_factory=dict)
     stress_losses: dict[str, StressLosses] = field(default_factory=dict)
     own_lives_slopes: dict[str, Floats] = field(default_factory=dict)
@@ -55,6 +56,12 @@ class Valuation:
     def sources(self) -> list[Source]:
         """The sources of risk whose parts are among the figures. The trend's is what they leave."""
         return [source for source in SOURCES if source.name in self.figures]
+
+    def noise_of_new_lives(self) -> dict[str, Floats]:
+        """The sampling risk that is drawn for each new business, by path."""
+        return {
+            name: self.of(name, "sampling") for name in self.new_lives if SAMPLING in self.sources
+        }
 
     def sampling_covariance(self, names: Sequence[str]) -> Floats:
         """The covariance between these instruments that comes from who dies and who lapses."""
@@ -106,11 +113,13 @@ def value_at_horizons(
         for name, instrument in instruments.items()
         if not instrument.deal
     ]
-    found = []
+    new_lives, found = tuple(name for name, own in instruments.items() if own.other_lives), []
     for number, horizon in enumerate(horizons, 1):
         figures = {name: figure[-number] for name, figure in walked.figures.items()}
         own = replace(scenarios, horizon=horizon)
-        valuation = Valuation(own, tuple(instruments), figures, best_estimates=best_estimates)
+        valuation = Valuation(
+            own, tuple(instruments), figures, new_lives, best_estimates=best_estimates
+        )
         if needs.sampling or needs.book_size:
             valuation = _with_sampling_risk(valuation, portfolios, needs)
         if needs.sensitivities:

@@ -21,6 +21,10 @@ def sample(seed, instruments):
     return values - values.mean(axis=1, keepdims=True)
 
 
+def as_tails(samples):
+    return [optimise.Tails(each, []) for each in samples], [each.covariance for each in samples]
+
+
 MEASURES = {
     "variance": (
         lambda s, b: optimise.least_variance([each.covariance for each in s], b),
@@ -28,13 +32,13 @@ MEASURES = {
         1e-9,
     ),
     "shortfall": (
-        lambda s, b: optimise.least_shortfall(s, b, 0.95),
+        lambda s, b: optimise.least_shortfall(*as_tails(s), b, 0.95),
         lambda p: np.sort(p)[..., -100:].mean(axis=-1),
         1e-6,
     ),
     # VaR is jagged: with 100 paths in the tail, its dips are about 1% deep.
     "var": (
-        lambda s, b: optimise.least_value_at_risk(s, b, 0.95),
+        lambda s, b: optimise.least_value_at_risk(*as_tails(s), b, 0.95),
         lambda p: np.sort(p)[..., -101],
         0.01,
     ),

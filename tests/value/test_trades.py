@@ -200,3 +200,38 @@ def test_new_business_bears_the_same_interest_risk_as_the_book(tmp_path, assets)
     values, (book,) = found.values["g"], found.results.portfolios
     assert values["sales"] == pytest.approx(values["b"] - book.best_estimate, abs=1e-6)
     assert found.hedge("H").standard_deviation == pytest.approx(2 * book.standard_deviation)
+
+
+def new_cover(tmp_path, sampling_risk=True, lives=400, **settings):
+    cover = {"product": "whole_life", "age": 68, "amount": 90_000, "weight": lives}
+    return run(
+        tmp_path,
+        paths=20_000,
+        sampling_risk=sampling_risk,
+        portfolios={"annuities": [ANNUITY | {"weight": 40_000}], "cover": [cover]},
+        instruments={"sales": {"type": "new_business", "portfolio": "cover", "margin": 0}},
+        hedges=hedge(instrument="sales", **{"max_ratio": 500} | settings),
+    )
+
+
+@pytest.mark.parametrize("ratio", [0.25, 4])
+def test_new_business_at_a_ratio_is_that_many_times_the_lives(tmp_path, ratio):
+    scaled = new_cover(tmp_path, method="fixed", ratio=ratio)
+    (found,) = scaled.results.hedges
+    (same,) = new_cover(tmp_path, lives=400 * ratio, method="fixed", ratio=1).results.hedges
+    assert found.standard_deviation == pytest.approx(same.standard_deviation, rel=2e-3)
+    (measured,) = new_cover(tmp_path, None, method="fixed", ratio=ratio).results.hedges
+    assert measured.at_book_size.standard_deviation == pytest.approx(
+        same.standard_deviation, rel=0.02
+    )
+    (liability, sales), _ = scaled.books_of(found)  # as the figures draw it
+    assert (liability + ratio * sales).var(ddof=1) == pytest.approx(found.variance)
+
+
+@pytest.mark.parametrize("method", ["variance", "expected_shortfall", "value_at_risk"])
+def test_how_much_new_business_to_write_does_not_depend_on_the_size_of_its_sample(tmp_path, method):
+    small, large = (
+        lives * new_cover(tmp_path, lives=lives, method=method).results.hedges[0].ratios["sales"]
+        for lives in (100, 1600)
+    )
+    assert small == pytest.approx(large, rel=0.01)

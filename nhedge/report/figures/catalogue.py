@@ -11,7 +11,7 @@ from nhedge.report.figures.request import FigureRequest
 from nhedge.report.sentences.answer import answers
 from nhedge.report.sentences.words import vocabulary_of
 from nhedge.store.names import file_stem
-from nhedge.store.run import FinishedRun, rows_of
+from nhedge.store.run import FinishedRun
 
 # By file stem: the function that draws it, and its caption.
 _FIGURES = {
@@ -199,5 +199,5 @@ def _with_breaking_points(
 
 
 def _one_year(run: FinishedRun, hedge: HedgeResult) -> tuple[HedgeResult, Position]:
-    books = rows_of(hedge, run.one_year[hedge.generator])
+    books = run.books_in_a_year(hedge)
     return hedge, Position.thinned(books, list(hedge.ratios.values()))

@@ -55,7 +55,8 @@ def shown_position(
 ) -> ShownPosition:
     books, _ = run.books_of(hedge)
     density = run.results.provenance.settings.regions == "density"
-    return ShownPosition(label, hedge, Position.thinned(books, ratios), len(books[0]), density)
+    position = Position.thinned(books, ratios, run.noise_in(hedge, hedge.generator, ratios))
+    return ShownPosition(label, hedge, position, len(books[0]), density)
 
 
 def shown_positions(run: FinishedRun) -> list[ShownPosition]:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from math import inf
 
-from nhedge.arrays import Floats
 from nhedge.evaluate.position import Position
 from nhedge.evaluate.results import HedgeResult
 from nhedge.formatting import generator_name, method_name, supported
@@ -18,7 +17,7 @@ class RatioChart:
     subtitle: str
     axis: str
     level: float
-    curves: dict[str, tuple[Floats, Floats]]  # by generator: mean-adjusted liability and instrument
+    curves: dict[str, Position]  # by generator, at 1 on the axis
     choices: list[tuple[str, float, list[str]]]  # a label, a ratio, and what it was calibrated on
     allowed: tuple[float, float]  # the lowest and the highest ratio that any trades allow
 
@@ -36,8 +35,9 @@ def ratio_charts(run: FinishedRun) -> list[RatioChart]:
         curves = {}
         for name in dict.fromkeys([*calibrating, *(hedge.generator for hedge in hedges)]):
             books, multiples = run.books_of(first, name)
-            position = Position.thinned(books, multiples if mixed else [1])
-            curves[generator_name(name)] = position.liability, position.instrument
+            multiples = multiples if mixed else [1]
+            noise = run.noise_in(first, name, multiples)
+            curves[generator_name(name)] = Position.thinned(books, multiples, noise)
         choices = [_choice(hedge) for hedge in {hedge.name: hedge for hedge in hedges}.values()]
         charts += [
             RatioChart(

@@ -68,6 +68,9 @@ def slider_data(run: FinishedRun, view: ShownPosition, unit: Unit) -> dict[str, 
     steps, curves = [], []
     for multiple in np.linspace(0, top, STEPS + 1).tolist():
         hedged = max(unhedged + 2 * multiple * together + multiple**2 * own, 0)
+        if view.position.noise is not None:
+            total = view.position.liability + view.position.instrument_times(multiple)
+            hedged = float(total.var(ddof=1))
         var, shortfall, outcomes = _tail(view.position, multiple, hedge.tails[0].level)
         curves.append([hedged**0.5, var, shortfall])
         steps.append(
@@ -100,7 +103,7 @@ def slider_data(run: FinishedRun, view: ShownPosition, unit: Unit) -> dict[str, 
 
 
 def _tail(position: Position, multiple: float, level: float) -> tuple[float, float, list[str]]:
-    instrument = multiple * position.instrument
+    instrument = position.instrument_times(multiple)
     total = position.liability + instrument
     var, shortfall = tail(total, level)
     kinds = classify(position.liability, instrument, total)

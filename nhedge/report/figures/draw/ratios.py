@@ -16,12 +16,13 @@ MARKERS = "osD^vP"
 
 def risk_by_ratio(chart: RatioChart) -> Figure:
     marked = [ratio for _, ratio, _ in chart.choices]
-    best = [float(-(a @ i) / (i @ i)) for a, i in chart.curves.values() if i.any()]
+    pairs = [
+        (own.liability, own.instrument) for own in chart.curves.values() if own.instrument.any()
+    ]
+    best = [float(-(a @ i) / (i @ i)) for a, i in pairs]
     low, high = min(marked + best), max(marked + best)
     # Wide enough for a poor hedge's shallow curve to show its bend.
-    bends = [
-        float((a + marked[0] * i).std() / i.std()) for a, i in chart.curves.values() if i.any()
-    ]
+    bends = [float((a + marked[0] * i).std() / i.std()) for a, i in pairs]
     margin = max(0.4 * (high - low), 0.15 * max(abs(low), abs(high)), min(bends, default=0)) or 1.0
     ends = np.clip([low - margin, high + margin], *chart.allowed)
     ratios = np.union1d(np.linspace(ends[0], ends[1], 81), marked)
@@ -43,8 +44,10 @@ def risk_by_ratio(chart: RatioChart) -> Figure:
     }
     for panel, (label, measure) in zip(panels, measures.items(), strict=True):
         risk = {
-            name: np.array([measure(a + ratio * i) for ratio in ratios])
-            for name, (a, i) in chart.curves.items()
+            name: np.array(
+                [measure(own.liability + own.instrument_times(ratio)) for ratio in ratios]
+            )
+            for name, own in chart.curves.items()
         }
         for name, (colour, dash) in styles.items():
             panel.plot(ratios, risk[name], color=colour, linestyle=dash)
