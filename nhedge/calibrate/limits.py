@@ -69,9 +69,10 @@ class Limits:
                     break
         return ratios
 
-    def onto_near_bounds(self, ratios: Floats) -> Floats:
+    def onto_near_bounds(self, ratios: Floats, covariance: Floats) -> Floats:
         """A search may stop a hair from a bound, as at 0.99999998 of a treaty. Finish it."""
-        near = [np.abs(ratios - bound) < NEAR_BOUND for bound in (self.low, self.high)]
+        hair = NEAR_BOUND * comparable_ratios(covariance)
+        near = [np.abs(ratios - bound) < hair for bound in (self.low, self.high)]
         moved = np.select(near, [self.low, self.high], ratios)
         return moved if self.allows(moved) else ratios
 
@@ -80,3 +81,14 @@ class Limits:
         ceilings = [*zip(ratios, self.high, strict=True)]
         ceilings += [(weights @ ratios, most) for weights, most in self.sums]
         return min((most / used for used, most in ceilings if used > 0), default=np.inf)
+
+
+def comparable_ratios(covariance: Floats) -> Floats:
+    """By instrument: 1; or for one far larger than the liability, as a q-forward's notional may
+    make it, the small ratio at which it has the liability's risk."""
+    variances = np.diag(covariance)
+    return (
+        np.sqrt(variances[0] / np.maximum(variances[1:], variances[0]))
+        if variances[0]
+        else np.ones(len(variances) - 1)
+    )

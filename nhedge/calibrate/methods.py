@@ -111,10 +111,10 @@ def calibrate(hedge: Hedge, samples: Sequence[Sample]) -> Floats:
     method, limits = METHODS[hedge.method], samples[0].limits
     ratios = method.solve(hedge, samples)
     if limits.costs.any() and not hedge.leaves_no_choice:
+        covariances = [sample.deviations().covariance for sample in samples]
         if method.on_risk and len(ratios) > 1:
-            covariances = [sample.deviations().covariance for sample in samples]
             ratios = optimise.cheapest_alike(covariances, limits, ratios)
-        ratios = limits.onto_near_bounds(ratios)
+        ratios = limits.onto_near_bounds(ratios, covariances[0])
     return ratios + 0.0  # never minus zero
 
 
