@@ -3,18 +3,23 @@
 from collections.abc import Iterator
 from typing import Any
 
+from nhedge.evaluate.decision import decisions
 from nhedge.evaluate.position import Position
 from nhedge.evaluate.results import HedgeResult, Results, by_name, unhedged, worst_of
-from nhedge.report.figures.positions import PER_FIGURE, ShownPosition, evenly, pages
+from nhedge.report.figures.positions import PER_FIGURE, ShownPosition, evenly, held_books, pages
 from nhedge.report.figures.ratio_curves import ratio_charts
 from nhedge.report.figures.request import FigureRequest
-from nhedge.report.sentences.answer import answers
 from nhedge.report.sentences.words import vocabulary_of
 from nhedge.store.names import file_stem
 from nhedge.store.run import FinishedRun
 
 # By file stem: the function that draws it, and its caption.
 _FIGURES = {
+    "grm_as_held": (
+        "grm.as_held",
+        "Each book's surprise, against the other's. Along the solid line they cancel exactly, so "
+        "the thinner the regions lie around it, the better the natural hedge.",
+    ),
     "interpretation_key": (
         "grm.interpretation",
         "Each outcome is a point. On the solid line the books offset exactly; the further from it, "
@@ -109,10 +114,18 @@ _SECTIONS = {
 
 
 def run_figures(run: FinishedRun, views: list[ShownPosition]) -> list[FigureRequest]:
-    if not views:
-        return []
+    """Every figure that is a file. The page leaves out those that say nothing of this run."""
     results, shared = run.results, [("", (page,)) for page in pages(views)]
-    leading = [answer.hedge for answer in answers(results)]
+    found = decisions(results)
+    leading = [decision.ranking.row for decision in found]
+    as_held = {
+        own.liability: held_books(run, own.ranking.row.as_held, own.ranking.generator)
+        for own in found
+        if own.is_held
+    }
+    if results.as_held:
+        generator = max(results.as_held, key=lambda name: results.as_held[name].standard_deviation)
+        as_held[""] = held_books(run, results.as_held[generator], generator)
     each = by_name(results.hedges).values()
     ending = [
         [h for h in results.hedges if h.run_off and h.liability == lead.liability]
@@ -127,7 +140,8 @@ def run_figures(run: FinishedRun, views: list[ShownPosition]) -> list[FigureRequ
         for rows in each
     ]
     subjects: dict[str, list[tuple[str, tuple[Any, ...]]]] = {
-        "interpretation_key": [("", (vocabulary_of(results.hedges),))],
+        "grm_as_held": [("", (books,)) for books in as_held.values() if books],
+        "interpretation_key": [("", (vocabulary_of(results.hedges),))] if views else [],
         "frontier": [("", (some,)) for some in _sharing_frontiers(leading, results)],
         "risk_margin": [("", (some,)) for some in _with_risk_margins(leading, results)],
         "breaking_point": [("", (some,)) for some in _with_breaking_points(leading, results)],
@@ -139,14 +153,14 @@ def run_figures(run: FinishedRun, views: list[ShownPosition]) -> list[FigureRequ
         "outcomes": [(view.stem, (view,)) for view in views],
     }
 
-    def section(stem: str, arguments: tuple[Any, ...]) -> str:
-        """Beside an answer goes its frontier, if it has one, or else its risk metric."""
-        for hedge in leading:
-            if stem == "frontier" and any(shown is hedge for shown in arguments[0]):
-                return f"answer {hedge.liability}"
-            if stem == "grm_mean_adjusted" and any(v.result is hedge for v in arguments[0]):
-                return "prices" if hedge.frontier else f"answer {hedge.liability}"
-        return _SECTIONS.get(stem, "figures")
+    def section(stem: str, subject: Any) -> str:
+        """Beside an answer goes the risk metric: of the books as held, or else of its hedge."""
+        if stem == "grm_as_held":
+            return next(f"answer {name}" for name, books in as_held.items() if books is subject)
+        for hedge, decision in zip(leading, found, strict=True):
+            if stem == "grm_mean_adjusted" and any(view.result is hedge for view in subject):
+                return "why" if as_held.get(decision.liability) else f"answer {decision.liability}"
+        return "" if _says_nothing(stem, subject) else _SECTIONS.get(stem, "figures")
 
     taken: set[str] = set()
     return [
@@ -155,11 +169,28 @@ def run_figures(run: FinishedRun, views: list[ShownPosition]) -> list[FigureRequ
             function,
             arguments,
             caption,
-            section(stem, arguments),
+            section(stem, arguments[0]),
         )
         for stem, (function, caption) in _FIGURES.items()
         for label, arguments in subjects.get(stem, shared)
     ]
+
+
+def _says_nothing(stem: str, subject: Any) -> bool:
+    """A frontier with no line, a breaking point that is never reached, or a hedge of nothing."""
+    if stem == "frontier":
+        return len(subject[0].frontier) < 2
+    if stem == "breaking_point":
+        points = (row.breaking_point for row, _ in subject)
+        return not any(point and (point.level_risk or point.improvement_risk) for point in points)
+    if stem == "outcomes":
+        return not (subject.position.instrument.any() and subject.position.total.any())
+    if stem in ("solvency", "sensitivity"):
+        return not any(subject.ratios.values())
+    if stem in ("run_off", "risk_margin"):
+        return not any(ratio for hedge in subject for ratio in hedge.ratios.values())
+    is_of_positions = isinstance(subject, list) and isinstance(subject[0], ShownPosition)
+    return is_of_positions and not any(view.position.instrument.any() for view in subject)
 
 
 def _rivals(lead: HedgeResult, results: Results) -> list[HedgeResult]:

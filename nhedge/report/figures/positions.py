@@ -11,7 +11,7 @@ import numpy as np
 from nhedge.arrays import Floats
 from nhedge.evaluate.position import Position
 from nhedge.evaluate.regions import Region, density_regions, hull_regions
-from nhedge.evaluate.results import HedgeResult
+from nhedge.evaluate.results import AsHeld, HedgeResult
 from nhedge.formatting import generator_name
 from nhedge.report.tables.csv_file import Row
 from nhedge.store.run import FinishedRun
@@ -71,6 +71,41 @@ def shown_positions(run: FinishedRun) -> list[ShownPosition]:
         )
         for h in hedges
     ]
+
+
+@dataclass(frozen=True)
+class HeldBooks:
+    """The books that are held, as two sides of the graphical risk metric."""
+
+    across: list[str]  # those that lose when people live longer; or if all or none do, the first
+    up: list[str]
+    generator: str
+    regions: list[Region]  # mean-adjusted
+    correlation: float
+
+
+def held_books(run: FinishedRun, books: AsHeld | None, generator: str) -> HeldBooks | None:
+    """None unless there are several, and each side has some risk."""
+    if books is None or len(books.portfolios) < 2:
+        return None
+    changes = {
+        own.name: sum(band.change for band in own.sensitivity.by_age)
+        for own in run.results.portfolios
+        if own.generator == generator and own.sensitivity
+    }
+    across = [name for name in books.portfolios if changes.get(name, 0) > 0]
+    if len(across) in (0, len(books.portfolios)):
+        across = books.portfolios[:1]
+    up, values = [name for name in books.portfolios if name not in across], run.values[generator]
+    sides = Position.thinned(
+        [np.sum([values[n] for n in side], axis=0) for side in (across, up)], [1]
+    )
+    if not (sides.liability.any() and sides.instrument.any()):
+        return None
+    points = np.column_stack([sides.liability, sides.instrument])
+    is_density = run.results.provenance.settings.regions == "density"
+    regions = (density_regions if is_density else hull_regions)(points)
+    return HeldBooks(across, up, generator, regions, float(np.asarray(np.corrcoef(points.T))[0, 1]))
 
 
 def region_rows(views: Sequence[ShownPosition]) -> list[Row]:

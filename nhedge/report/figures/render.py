@@ -14,7 +14,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from nhedge.report.figures.draw.canvas import STYLE
+from nhedge.report.figures.draw.canvas import STYLE, TITLED
 from nhedge.report.figures.request import FigureRequest
 
 DPI = 160
@@ -26,6 +26,7 @@ def drawn(request: FigureRequest) -> Iterator[Figure]:
     # The user's own matplotlib settings must not change the layout, or send names to LaTeX.
     with matplotlib.style.context(STYLE, after_reset=True), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        TITLED.set(request.titled)
         yield getattr(import_module(f"{__package__}.draw.{module}"), function)(*request.arguments)
 
 

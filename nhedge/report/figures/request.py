@@ -10,4 +10,5 @@ class FigureRequest:
     function: str  # in report.figures.draw, as module.function
     arguments: tuple[Any, ...]
     caption: str = ""  # how to read it
-    section: str = "figures"  # of the page: "why", or "answer" and a liability's name
+    section: str = "figures"  # of the page; empty for a figure that says nothing of this run
+    titled: bool = True

@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, Polygon
+from matplotlib.patches import Patch
 
 from nhedge.arrays import Floats
 from nhedge.evaluate.backtest import HedgeBacktest
@@ -77,10 +77,7 @@ def grm(backtest: HedgeBacktest, points: Floats) -> Figure:
     ]
     subtitle = "Regions with 5% (darkest) to 95% (outlined) of all the origins' paths"
     figure, (panel,) = canvas(_title(backtest), subtitle, [PANEL], legend)
-    rings = [region.rings[0] for region in hull_regions(points)]
-    for ring in rings:
-        panel.add_artist(Polygon(ring, facecolor=PROMISED, alpha=0.05, linewidth=0))
-    panel.add_artist(Polygon(rings[-1], fill=False, edgecolor=PROMISED, linewidth=1.4, zorder=3))
+    rings = plane.draw_regions(panel, hull_regions(points))
     real = np.array(
         [(o.unhedged_surprise, o.surprise - o.unhedged_surprise) for o in backtest.origins]
     )

@@ -6,6 +6,7 @@ and cannot squeeze a panel.
 
 import math
 from collections.abc import Sequence
+from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any
 
@@ -50,6 +51,8 @@ STYLE: dict[Any, Any] = {
     "svg.hashsalt": "nhedge",
 }
 
+TITLED = ContextVar("titled", default=True)  # whether the figure being drawn has its titles
+
 Entry = tuple[Artist, str]
 
 
@@ -81,13 +84,14 @@ def canvas(
     widest = max((_inches(label, LEGEND_SIZE) for label in labels), default=1) + 0.55
     columns = max(1, min(len(labels), int(TEXT / widest)))
     bottom = 0.7 + 0.21 * math.ceil(len(labels) / columns) + 0.1 * bool(labels)
-    top = 0.3 + max(gap, 0.6)
+    top = 0.3 + max(gap, 0.6) * TITLED.get()
     height = top + sum(heights) + gap * (len(heights) - 1) + bottom
     figure = Figure(figsize=(WIDTH, height))
-    figure.text(
-        0.2 / WIDTH, 1 - 0.32 / height, fit(title, TEXT, 12.5, True), size=12.5, weight="bold"
-    )
-    figure.text(0.2 / WIDTH, 1 - 0.55 / height, fit(subtitle, TEXT, 10), size=10, color=MUTED)
+    if TITLED.get():
+        figure.text(
+            0.2 / WIDTH, 1 - 0.32 / height, fit(title, TEXT, 12.5, True), size=12.5, weight="bold"
+        )
+        figure.text(0.2 / WIDTH, 1 - 0.55 / height, fit(subtitle, TEXT, 10), size=10, color=MUTED)
     panels, y = [], height - top
     for panel in heights:
         panels.append(

@@ -1,5 +1,4 @@
-"""Figures of a company's choices: cost against risk, the risk margin, and what the hedge can
-bear."""
+"""Figures of a company's choices: cost against risk, capital, and what the hedge can bear."""
 
 from collections.abc import Sequence
 
@@ -33,18 +32,33 @@ DOTS = 10_000
 FORMULA = "#b3261e"
 
 
+def _most_used(hedges: Sequence[HedgeResult]) -> list[str]:
+    """If there are more instruments than colours, those that the hedges hold come first, and then
+    those that the frontier holds most often."""
+    first = hedges[0]
+    if len(first.ratios) <= len(COLOURS):
+        return list(first.ratios)
+
+    def use(name: str) -> tuple[int, int]:
+        on_the_line = sum(point.ratios[name] != 0 for point in first.frontier or ())
+        return sum(hedge.ratios[name] != 0 for hedge in hedges), on_the_line
+
+    return sorted(first.ratios, key=use, reverse=True)
+
+
 def frontier(hedges: Sequence[HedgeResult]) -> Figure:
     """For hedges that share one frontier, under one generator."""
     first = hedges[0]
     assert first.frontier and first.as_held
     costs = np.array([point.cost for point in first.frontier])
     risks = np.array([point.standard_deviation for point in first.frontier])
-    colours = dict(zip(first.ratios, COLOURS, strict=False))
+    colours = dict(zip(_most_used(hedges), COLOURS, strict=False))
+    trades = [(name, first.trades[name]) for name in colours if name in first.trades]
     marks: list[tuple[str, float, float, dict[str, object]]] = [
         ("Today", 0, first.as_held.standard_deviation, {"marker": "o", "color": INK})
     ]
-    for marker, (name, trade) in zip(TRADE_MARKERS, first.trades.items(), strict=False):
-        style: dict[str, object] = {"marker": marker, "color": colours.get(name, MUTED)}
+    for marker, (name, trade) in zip(TRADE_MARKERS, trades, strict=False):
+        style: dict[str, object] = {"marker": marker, "color": colours[name]}
         marks.append((f"{name} alone, in full", trade.cost, trade.standard_deviation, style))
     for marker, hedge in zip(HEDGE_MARKERS, hedges, strict=False):
         style = {"marker": marker, "color": INK, "markerfacecolor": "white", "markersize": 11}
@@ -74,7 +88,10 @@ def frontier(hedges: Sequence[HedgeResult]) -> Figure:
     across = padded(costs, np.array([cost for _, cost, _, _ in marks]))
     scale(upper.xaxis, *across, "Cost", 6)
     scale(upper.yaxis, 0, 1.1 * max(*risks, *(risk for *_, risk, _ in marks)), "Standard deviation")
-    heading(lower, "The mix along the line")
+    some = f": {len(colours)} of its {len(first.ratios)} instruments" * (
+        len(colours) < len(first.ratios)
+    )
+    heading(lower, f"The mix along the line{some}")
     scale(lower.xaxis, *across, "Cost", 6)
     scale(lower.yaxis, *padded(np.array([0.0, 1.0]), *mixes.values()), "Ratio", 4)
     return figure

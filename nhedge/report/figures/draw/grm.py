@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,7 +12,8 @@ from matplotlib.path import Path
 
 from nhedge.arrays import Floats, thinned
 from nhedge.evaluate.position import OUTCOMES, classify
-from nhedge.formatting import amount, level, percent, rounded
+from nhedge.evaluate.regions import Region
+from nhedge.formatting import amount, generator_name, level, percent, rounded
 from nhedge.report.figures.draw.canvas import (
     COLOURS,
     DASHES,
@@ -20,13 +22,14 @@ from nhedge.report.figures.draw.canvas import (
     PANEL,
     Entry,
     canvas,
+    fit,
     heading,
     line,
     padded,
     scale,
 )
-from nhedge.report.figures.positions import ShownPosition
-from nhedge.report.sentences.words import Vocabulary, vocabulary_of
+from nhedge.report.figures.positions import HeldBooks, ShownPosition
+from nhedge.report.sentences.words import INSURANCE, Vocabulary, vocabulary_of
 
 TINTS = {
     "too_much_insurance": "#e9f2fb",
@@ -130,22 +133,32 @@ def _subtitle(views: Sequence[ShownPosition]) -> str:
     return f"{kind} with 5% (darkest) to 95% (outlined) of {views[0].basis}"
 
 
+def draw_regions(
+    panel: Axes,
+    regions: Sequence[Region],
+    style: int = 0,
+    place: Callable[[Floats], Floats] = np.asarray,
+) -> list[Floats]:
+    """Fill each region, and outline the last above every fill. Gives that one's rings."""
+    for region in regions:
+        rings = [place(ring) for ring in region.rings]
+        shape = Path.make_compound_path(*(Path([*r, r[0]], closed=True) for r in rings))
+        panel.add_artist(PathPatch(shape, facecolor=COLOURS[style], alpha=0.05, linewidth=0))
+    if np.ptp(np.concatenate(rings), axis=0).any():
+        edge = {"edgecolor": COLOURS[style], "linestyle": DASHES[style], "linewidth": 1.4}
+        panel.add_artist(PathPatch(shape, fill=False, zorder=3, **edge))
+    else:
+        panel.plot(*rings[0][0], "o", color=COLOURS[style], zorder=3)
+    return rings
+
+
 def _draw_regions(
     panel: Axes, views: Sequence[ShownPosition], place: Callable[[ShownPosition, Floats], Floats]
 ) -> Floats:
-    """Draw every fill and then every outline, so none is hidden. Returns the outer vertices."""
+    """The widest first, so that none is hidden. Gives the outer vertices."""
     outer = []
     for i, view in sorted(enumerate(views), key=lambda pair: -pair[1].result.variance):
-        for region in view.regions:
-            rings = [place(view, ring) for ring in region.rings]
-            shape = Path.make_compound_path(*(Path([*r, r[0]], closed=True) for r in rings))
-            panel.add_artist(PathPatch(shape, facecolor=COLOURS[i], alpha=0.05, linewidth=0))
-        outer += rings
-        if np.ptp(np.concatenate(rings), axis=0).any():
-            style = {"edgecolor": COLOURS[i], "linestyle": DASHES[i], "linewidth": 1.4}
-            panel.add_artist(PathPatch(shape, fill=False, zorder=3, **style))
-        else:
-            panel.plot(*rings[0][0], "o", color=COLOURS[i], zorder=3)
+        outer += draw_regions(panel, view.regions, i, partial(place, view))
     return np.concatenate(outer)
 
 
@@ -190,6 +203,20 @@ def mean_adjusted(views: Sequence[ShownPosition]) -> Figure:
     label_regions(panel, reach, words_of(views))
     scale(panel.xaxis, -reach, reach, liability_deviation(views[0]), ticks=7)
     scale(panel.yaxis, -reach, reach, instrument_deviation(views), ticks=7)
+    return figure
+
+
+def as_held(books: HeldBooks) -> Figure:
+    """The paper's picture of the natural hedge that an insurer already has."""
+    correlation = f"{books.correlation:.2f}".replace("-", "−")
+    legend: list[Entry] = [(line(COLOURS[0]), "Outcomes: 5% (darkest) to 95%"), BENCHMARK]
+    subtitle = f"Under {generator_name(books.generator)}. Their correlation is {correlation}."
+    figure, (panel,) = canvas("The books as held, against each other", subtitle, [PANEL], legend)
+    reach = LABEL_ROOM * float(np.abs(np.concatenate(draw_regions(panel, books.regions))).max())
+    shade(panel, reach)
+    label_regions(panel, reach, INSURANCE)
+    scale(panel.xaxis, -reach, reach, f"Surprise in {' + '.join(books.across)}", ticks=7)
+    scale(panel.yaxis, -reach, reach, fit(f"Surprise in {' + '.join(books.up)}", PANEL), ticks=7)
     return figure
 
 

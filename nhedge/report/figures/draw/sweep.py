@@ -19,6 +19,29 @@ from nhedge.report.figures.draw.canvas import (
     scale,
 )
 
+NAMED_SECTIONS = ("populations", "generators", "portfolios", "instruments", "hedges")
+WORDS = {
+    "interest": "interest rate",
+    "rate": "interest rate",
+    "paths": "number of paths",
+    "capital": "capital regime",
+    "calibrate_on": "calibrating generator",
+    "min_ratio": "lowest ratio",
+    "max_ratio": "highest ratio",
+    "in_force": "share in force",
+}
+
+
+def _in_words(key: str) -> str:
+    """From a dotted key, such as instruments.swap.fee, to "the fee of swap"."""
+    section, *rest = key.split(".")
+    owner = rest[0] if section in NAMED_SECTIONS and rest else ""
+    *_, last = [part for part in (section, *rest) if not part.isdigit()]
+    if owner and last == owner:
+        return f"the {section.removesuffix('s')} {owner}"
+    words = WORDS.get(last, last.replace("_", " "))
+    return f"the {words} of {owner}" if owner else f"the {words}"
+
 
 def sweep(
     key: str, across: Sequence[str], level: str, lines: Mapping[str, Mapping[str, HedgeResult]]
@@ -31,7 +54,8 @@ def sweep(
     legend: list[Entry] = [
         (line(*s, marker="o", ms=4), n) for s, n in zip(styles, lines, strict=True)
     ]
-    figure, panels = canvas("Sweep", f"Across {key}", [1.7] * 3, legend, gap=0.45)
+    words, what = _in_words(key), "hedges change" if len(lines) > 1 else "hedge changes"
+    figure, panels = canvas(f"How the {what} with {words}", "", [1.7] * 3, legend, gap=0.45)
     mixed = any(len(hedge.ratios) > 1 for found in lines.values() for hedge in found.values())
     # Each panel's label, the unit of its axis, and what it shows of a hedge.
     measures: list[tuple[str, str, Callable[[HedgeResult], float | None]]] = [
@@ -55,7 +79,7 @@ def sweep(
         scale(
             panel.yaxis, *padded(known if len(known) else np.zeros(1), margin=0.1), label, 4, unit
         )
-        name = key if panel is panels[-1] else ""
+        name = words[0].upper() + words[1:] if panel is panels[-1] else ""
         if numeric:
             scale(panel.xaxis, *padded(positions), name, 6, "%" if "%" in across[0] else "")
         else:
