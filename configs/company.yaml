@@ -2,6 +2,7 @@
 # and is it worth its price? Everything but the US history is made up, the prices too.
 # docs/company.md goes from here to a decision.
 name: A company's choices
+currency: £
 seed: 2024
 paths: 20000
 valuation_date: 2024-12-31   # gives ages from dates of birth; mortality is projected up to it

@@ -1,6 +1,7 @@
 # A pension scheme has annuities alone. Should it swap its longevity risk, or buy a block of life
 # cover to offset it? The members and the prices are made up. docs/company.md discusses the answer.
 name: A pension scheme
+currency: £
 seed: 2024
 paths: 20000
 interest: 4%

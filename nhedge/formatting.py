@@ -72,6 +72,7 @@ class Unit:
 
     size: float = 1.0
     name: str = ""
+    currency: str = ""
 
     @classmethod
     def for_size(cls, largest: float) -> "Unit":
@@ -85,7 +86,8 @@ class Unit:
         return rounded(value / self.size, 3)
 
     def caption(self) -> str:
-        return f" (in {self.name}s)" if self.name else ""
+        words = " ".join(filter(None, [self.currency, self.name and f"{self.name}s"]))
+        return f" (in {words})" if words else ""
 
 
 def percent(share: float | None, places: int = 1) -> str:
@@ -107,11 +109,14 @@ def joined(words: Iterable[str]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
-def amount(value: float, digits: int = 3) -> str:
-    """In millions or billions, if it is that large."""
+def amount(value: float, digits: int = 3, currency: str = "") -> str:
+    """In millions or billions, if it is that large: as 1,200, £1.20 million or EUR 1.20 million."""
     size = float(f"{abs(value):.{digits}g}")  # 999,999 is a million once it is rounded
     unit = Unit.for_size(2000 * size) if size >= MILLION else Unit()
-    return f"{rounded(value / unit.size, digits)} {unit.name}".strip()
+    before = f"{currency} " if currency[-1:].isalpha() else currency
+    return (
+        f"{'-' * (value < 0)}{before}{rounded(abs(value) / unit.size, digits)} {unit.name}".strip()
+    )
 
 
 def share(value: float) -> str:

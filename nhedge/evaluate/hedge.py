@@ -36,6 +36,7 @@ from nhedge.evaluate.simulation_limits import distinct_outcomes
 from nhedge.evaluate.uncertainty import standard_errors
 from nhedge.spec.regimes import Regime
 from nhedge.value.instruments.instrument import Instrument
+from nhedge.value.valuation import Valuation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,9 +56,13 @@ class Subject:
 
 
 def evaluate_hedge(
-    subject: Subject, hedged: Hedged, unhedged: PortfolioResult, capital: Capital | None
+    subject: Subject,
+    hedged: Hedged,
+    unhedged: PortfolioResult,
+    capital: Capital | None,
+    one_year: Valuation | None,
 ) -> HedgeResult:
-    """`unhedged` is the result of its liability alone."""
+    """`unhedged` is the result of its liability alone, and `one_year` the values in a year."""
     sample, calibration, terms = hedged.sample, subject.calibration, subject.terms
     hedge, valuation = sample.hedge, sample.valuation
     traded, ratios = hedged.over_time
@@ -107,7 +112,7 @@ def evaluate_hedge(
         # Its price.
         cost=traded.limits.cost(ratios.in_order),
         budget=hedge.budget,
-        trades=trades.trades_alone(sample, terms),
+        trades=trades.trades_alone(sample, terms, subject.regime, one_year, subject.has_book_size),
         largest_multiple=trades.largest_multiple(hedged.ratios.in_order, terms),
         frontier=trades.frontier_points(sample, terms),
         break_even_prices=trades.break_even_prices(sample, terms),

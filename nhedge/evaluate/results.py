@@ -205,6 +205,9 @@ class Trade:
     standard_deviation: float
     risk_margin: float | None
     reserve: float | None = None  # that it would leave with the reinsurer, if on original terms
+    standard_deviation_at_book_size: float | None = None
+    capital: float | None = None
+    one_year: float | None = None  # the loss at the regime's level
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -296,6 +299,15 @@ class HedgeResult:
 
 
 @dataclass(frozen=True)
+class Recommendation:
+    """What to do about one liability."""
+
+    liability: str
+    generator: str  # that it is judged under
+    hedge: str | None  # None to do nothing
+
+
+@dataclass(frozen=True)
 class LifeExpectancy:
     """In years, for the cohort of this age today, on the central projection."""
 
@@ -331,6 +343,7 @@ class Settings:
     own_tables: dict[str, str] = field(default_factory=dict)  # described, by population
     regime: Regime | None = None  # of `evaluation.capital`
     policy_files: list[str] = field(default_factory=list)  # the portfolios that come from one
+    currency: str = ""
     lapse_risk: float = 0.0
     model_errors: dict[str, float] = field(default_factory=dict)  # by generator, of those with one
 
@@ -361,6 +374,8 @@ class Results:
     life_expectancy: list[LifeExpectancy] = field(default_factory=list)
     experience: list[Experience] = field(default_factory=list)
     treaties_in_force: list[TreatyInForce] = field(default_factory=list)
+    recommendations: list[Recommendation] = field(default_factory=list)
+    as_held: dict[str, AsHeld] = field(default_factory=dict)  # by generator, if there is no hedge
     warnings: list[str] = field(default_factory=list)  # the texts of the notices
     notices: list[Notice] = field(default_factory=list)
 

@@ -5,23 +5,45 @@ from dataclasses import replace
 import numpy as np
 
 from nhedge.arrays import Floats
-from nhedge.calibrate.limits import Limits
+from nhedge.calibrate.deviations import Deviations
+from nhedge.calibrate.limits import Limits, comparable_ratios
 from nhedge.calibrate.optimise import cheapest_alike, least_variance
 from nhedge.calibrate.sample import Sample, holdings_of
 from nhedge.calibrate.terms import HedgeTerms
 from nhedge.evaluate.results import FrontierPoint, Trade
+from nhedge.spec.regimes import Regime
+from nhedge.value.analytic.standard_formula import charges
+from nhedge.value.valuation import Valuation
 
 FRONTIER_POINTS = 21
 CANCELLED = 1e-12  # a share of the liability's variance that is only rounding error
 
 
-def trades_alone(sample: Sample, terms: HedgeTerms) -> dict[str, Trade]:
+def trades_alone(
+    sample: Sample,
+    terms: HedgeTerms,
+    regime: Regime | None,
+    one_year: Valuation | None,
+    at_book_size: bool,
+) -> dict[str, Trade]:
     """The liability with each priced instrument on its own, at a ratio of 1."""
     hedge, future, limits = sample.hedge, sample.valuation.future_capital, terms.without_budget
     covariance, trades = sample.covariance() if terms.deals else np.zeros(0), {}
     for name, deal in terms.deals.items():
         number = hedge.instrument.index(name)
         alone = holdings_of(hedge.liability, {name: 1.0})
+        only = np.eye(len(hedge.instrument))[number]
+        deviation, sized, capital, loss = _deviation(covariance, only), None, None, None
+        if at_book_size:
+            multiples = np.array(list(alone.values()))
+            sampling = multiples @ sample.valuation.sampling_covariance(list(alone)) @ multiples
+            sized = max(deviation**2 + float(sampling), 0.0) ** 0.5
+        if regime:
+            losses = {each: sample.valuation.stress_losses[each].totals for each in alone}
+            capital = float(charges(regime, alone, losses)["total"])
+        if regime and one_year:
+            position = Deviations([one_year.of(each) for each in alone], np.ones((1, len(alone))))
+            loss = position.tail(0, regime.level)[0]
         highest = float(limits.high[number])
         trades[name] = Trade(
             type=deal.type,
@@ -33,7 +55,10 @@ def trades_alone(sample: Sample, terms: HedgeTerms) -> dict[str, Trade]:
             cost=float(limits.costs[number]),
             highest_ratio=highest if np.isfinite(highest) else None,
             reserve=terms.reserves.get(name),
-            standard_deviation=_deviation(covariance, np.eye(len(hedge.instrument))[number]),
+            standard_deviation=deviation,
+            standard_deviation_at_book_size=sized,
+            capital=capital,
+            one_year=loss,
             risk_margin=future.risk_margin(alone) if future else None,
         )
     return trades
@@ -86,8 +111,8 @@ def frontier(covariance: Floats, limits: Limits) -> list[Floats]:
     cheapest = least_variance([covariance], replace(limits, low=low, high=high))
     safest = cheapest_alike([covariance], limits, least_variance([covariance], limits))
     least, most = limits.costs @ cheapest, limits.costs @ safest
-    if most - least <= 1e-9 * np.abs(limits.costs).sum():
+    if most - least <= 1e-9 * (np.abs(limits.costs) @ comparable_ratios(covariance)):
         return [safest]
     budgets = np.linspace(least, most, FRONTIER_POINTS)[1:-1]
     between = [least_variance([covariance], limits.with_budget(budget)) for budget in budgets]
-    return [limits.onto_near_bounds(ratios) for ratios in (cheapest, *between, safest)]
+    return [limits.onto_near_bounds(ratios, covariance) for ratios in (cheapest, *between, safest)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from nhedge.evaluate.results import HedgeResult, TreatyInForce
+from nhedge.evaluate.results import HedgeResult, Results, TreatyInForce
 from nhedge.formatting import amount, joined
 from nhedge.notices import Notice
 from nhedge.spec import Spec
@@ -26,20 +26,22 @@ def treaties_in_force(
     return found
 
 
-def collateral_notices(signed: list[TreatyInForce], hedges: list[HedgeResult]) -> Iterator[Notice]:
+def collateral_notices(results: Results) -> Iterator[Notice]:
     """For each reserve that is, or would be, left with a reinsurer."""
+    currency = results.provenance.settings.currency
 
     def notice(names: list[str], reserve: float, verb: str) -> Notice:
         return Notice(
             "collateral_assumed",
-            f"a reserve of {amount(reserve)} {verb} with the reinsurer, under {joined(names)}. The "
-            "figures assume full collateral, and charge nothing for its default.",
+            f"a reserve of {amount(reserve, currency=currency)} {verb} with the reinsurer, under "
+            f"{joined(names)}. The figures assume full collateral, and charge nothing for its "
+            "default.",
         )
 
-    for treaty in signed:
+    for treaty in results.treaties_in_force:
         if treaty.reserve and treaty.reserve > 0:
             yield notice([treaty.name], treaty.reserve, "is").about("portfolio", treaty.portfolio)
-    for hedge in {hedge.name: hedge for hedge in reversed(hedges)}.values():
+    for hedge in {hedge.name: hedge for hedge in reversed(results.hedges)}.values():
         left = {name: hedge.ratios[name] * (own.reserve or 0) for name, own in hedge.trades.items()}
         if left := {name: reserve for name, reserve in left.items() if reserve > 0}:
             yield notice([*left], sum(left.values()), "would be").about("hedge", hedge.name)

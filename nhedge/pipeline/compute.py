@@ -5,14 +5,15 @@ from dataclasses import replace
 
 from nhedge.evaluate import simulation_limits
 from nhedge.evaluate.cautions import hedge_notices
-from nhedge.evaluate.measures import evaluate_portfolio
+from nhedge.evaluate.decision import decisions
+from nhedge.evaluate.measures import as_held, evaluate_portfolio
 from nhedge.evaluate.results import (
     Results,
 )
 from nhedge.evaluate.treaties import collateral_notices, over_ceded, treaties_in_force
 from nhedge.notices import Notice, texts
 from nhedge.parallel import Workers
-from nhedge.pipeline.doubts import generator_notices, shared_risk_notices
+from nhedge.pipeline.doubts import generator_notices, spec_notices
 from nhedge.pipeline.hedges import study_hedges
 from nhedge.pipeline.inputs import Inputs
 from nhedge.pipeline.inputs.combinations import why_no_later_value
@@ -48,15 +49,20 @@ def compute(
         life_expectancy=life_expectancies(scenarios),
         experience=inputs.experience,
         treaties_in_force=treaties_in_force(inputs.spec, inputs.books, fitted),
+        as_held={
+            generator: as_held(valuation, list(inputs.books), inputs.regime, at_book_size=False)
+            for generator, valuation in final.items()
+            if not hedges
+        },
     )
     notices = [
         *inputs.notices,
         *generator_notices(inputs, scenarios),
-        *shared_risk_notices(inputs),
+        *spec_notices(inputs),
         *(notice for hedge in hedges.values() for notice in hedge.notices),
         *hedge_notices(results),
         *(over_ceded(inputs.instruments, results.hedges, fitted) if fitted else ()),
-        *collateral_notices(results.treaties_in_force, results.hedges),
+        *collateral_notices(results),
         *_simulation_notices(inputs, list(final.values()), list(one_year.values())),
     ]
     rebalanced: ByGenerator = {}
@@ -64,7 +70,12 @@ def compute(
         for generator, values in hedge.rebalanced.items():
             rebalanced.setdefault(generator, {})[name] = values
     return FinishedRun(
-        results=replace(results, warnings=texts(notices), notices=notices),
+        results=replace(
+            results,
+            recommendations=[decision.recommendation() for decision in decisions(results)],
+            warnings=texts(notices),
+            notices=notices,
+        ),
         values=_values(final),
         spec=inputs.spec.to_yaml(),
         one_year=_values(one_year),

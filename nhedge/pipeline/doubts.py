@@ -7,6 +7,7 @@ import numpy as np
 
 from nhedge.errors import listed
 from nhedge.fit.jumps import PANDEMIC
+from nhedge.formatting import joined
 from nhedge.notices import Notice, Severity
 from nhedge.pipeline.inputs import Inputs
 from nhedge.pipeline.inputs.past import pandemic_jump_off
@@ -14,6 +15,7 @@ from nhedge.simulate.file_walk import UserRates
 from nhedge.simulate.plausibility import implausibilities
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.spec.hedging import Hedge
+from nhedge.spec.instruments import Reinsurance
 from nhedge.value.analytic.central import Projection
 from nhedge.value.analytic.sensitivities import jump_off_noise
 
@@ -70,7 +72,36 @@ def _noisy(inputs: Inputs, scenarios: Scenarios) -> Iterator[str]:
                 yield f"{name} by about {noise / benefits:.0%}"
 
 
-def shared_risk_notices(inputs: Inputs) -> Iterator[Notice]:
+def spec_notices(inputs: Inputs) -> list[Notice]:
+    """Where the spec sets a hedge up in a way that flatters it, or that its regime forbids."""
+    return [*_shared_risk(inputs), *_books_left_out(inputs), *_volatility_adjustment(inputs)]
+
+
+def _books_left_out(inputs: Inputs) -> Iterator[Notice]:
+    """A book that the spec reinsures is one that the insurer holds."""
+    settings = inputs.spec.instruments.values()
+    held = dict.fromkeys(own.portfolio for own in settings if isinstance(own, Reinsurance))
+    for name, hedge in inputs.spec.hedges.items():
+        if missing := [book for book in held if book not in (*hedge.liability, *hedge.instrument)]:
+            yield Notice(
+                "book_left_out",
+                f"the spec reinsures {joined(missing)}, but this hedge is judged without it. Books "
+                "offset each other, so what gains alone may lose for the company. Use liability: "
+                f"[{', '.join([*hedge.liability, *missing])}].",
+            ).about("hedge", name)
+
+
+def _volatility_adjustment(inputs: Inputs) -> Iterator[Notice]:
+    if inputs.regime and inputs.interest.has_volatility_adjustment:
+        yield Notice(
+            "margin_with_volatility_adjustment",
+            "it has the volatility adjustment, which EIOPA's Q&A 2350 excludes from the risk "
+            "margin. So the margin is too low, and with it what each trade is worth. Use the curve "
+            "without it.",
+        ).about("curve")
+
+
+def _shared_risk(inputs: Inputs) -> Iterator[Notice]:
     """For each hedge whose books share a level or an improvement risk, which then hedges itself."""
     for name, hedge in inputs.spec.hedges.items():
         for one, other in _opposed_pairs(inputs, hedge):
@@ -78,7 +109,7 @@ def shared_risk_notices(inputs: Inputs) -> Iterator[Notice]:
                 yield Notice(
                     "shared_risk",
                     f"{one} and {other} share {listed(shared)}, so one book's error cancels the "
-                    "other's. Real books are wrong apart, and offset each other far less. "
+                    "other's. Real books have errors of their own, and offset each other far less. "
                     "Give each book its own populations, in a group of its own.",
                     Severity.SERIOUS,
                 ).about("hedge", name)

@@ -124,7 +124,7 @@ def _study(
         one_year, capital = valuations.serving(Purpose.ONE_YEAR_CAPITAL).get(generator), None
         if regime:
             capital = capital_of(regime, hedged, one_year, highest_level, capital_alone)
-        results.append(evaluate_hedge(subject, hedged, alone, capital))
+        results.append(evaluate_hedge(subject, hedged, alone, capital, one_year))
         if own_parts:
             rebalanced[generator] = calibration.ratios.in_order @ own_parts.rows()[1:]
     notices = [notice.about("hedge", name) for notice in calibration.notices]

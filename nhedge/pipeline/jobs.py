@@ -120,7 +120,7 @@ def _jobs_of(inputs: Inputs, generator: str) -> Iterator[tuple[Purpose, Job]]:
         values_only if fresh else to_calibrate,
         book_size=tuple(sorted({name for h in sized for name in (*h.liability, *h.instrument)})),
         sources=walked_in(spec),
-        regime=inputs.regime if evaluated else None,
+        regime=inputs.regime if evaluated or not spec.hedges else None,
         sensitivities=True,
     )
 
@@ -129,7 +129,7 @@ def _jobs_of(inputs: Inputs, generator: str) -> Iterator[tuple[Purpose, Job]]:
     yield Purpose.EVALUATION, evaluating
     if inputs.regime and spec.seen_after and spec.seen_after.years == 1:
         yield Purpose.ONE_YEAR_CAPITAL, evaluating
-    elif to_evaluate.regime and not why_no_later_value(spec.generators[generator]):
+    elif inputs.regime and evaluated and not why_no_later_value(spec.generators[generator]):
         yield Purpose.ONE_YEAR_CAPITAL, Job(generator, values_only, fresh, horizon=1)
 
 

@@ -49,6 +49,7 @@ def _settings(inputs: Inputs) -> Settings:
         own_tables={name: str(basis) for name, basis in inputs.own_bases.items()},
         regime=inputs.regime,
         policy_files=[n for n, own in spec.portfolios.items() if isinstance(own, PolicyFile)],
+        currency=spec.currency or "",
         lapse_risk=spec.lapse_risk or 0.0,
         model_errors={n: g.model_error for n, g in spec.generators.items() if g.model_error},
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import repeat
 from pathlib import Path
 
@@ -33,6 +33,7 @@ class Publisher:
     format: str = "png"
     listener: Listener = field(default_factory=Listener)
     processes: int = 1
+    titles: bool = True
 
     def start(self, figures: int) -> "closing[Processes]":
         """Get ready to draw about this many. Only the processes that draw import matplotlib."""
@@ -45,7 +46,7 @@ class Publisher:
     def figures(self, requests: list[FigureRequest], folder: Path) -> None:
         """Draw these into the folder's figures/."""
         with self.start(len(requests)) as drawers:
-            self._save(requests, drawers.map(repeat(self.format), requests), folder)
+            self._save(requests, self._draw(requests, drawers), folder)
 
     def report(self, run: FinishedRun, folder: Path, drawers: Processes) -> None:
         """Write a run's figures, regions.csv and report.html."""
@@ -55,7 +56,7 @@ class Publisher:
         views = shown_positions(run)
         regions = region_rows(views)  # first, so that they are found once for all the figures
         requests = run_figures(run, views)
-        rendered = drawers.map(repeat(self.format), requests)
+        rendered = self._draw(requests, drawers)
 
         from nhedge.report.page.html import to_html
         from nhedge.report.page.slider import slider_data
@@ -66,6 +67,12 @@ class Publisher:
         figures = list(zip(requests, self._save(requests, rendered, folder), strict=True))
         page = to_html(run, sliders, figures)
         (folder / "report.html").write_text(page, encoding="utf-8", errors="replace")
+
+    def _draw(
+        self, requests: list[FigureRequest], drawers: Processes
+    ) -> Iterable[dict[str, bytes]]:
+        own = [replace(request, titled=self.titles) for request in requests]
+        return drawers.map(repeat(self.format), own)
 
     def _save(
         self, requests: list[FigureRequest], rendered: Iterable[dict[str, bytes]], folder: Path

@@ -24,6 +24,9 @@ class Spec(Section):
     """A natural hedging study: mortality, books, hedges and how to judge them."""
 
     name: str = Field("spec", description="The title of the results; by default the file's stem.")
+    currency: Annotated[str, Field(min_length=1, max_length=8)] | None = Field(
+        None, description="A sign or code, such as £ or EUR, that amounts are shown with."
+    )
     seed: Annotated[Whole, Field(ge=0)] = Field(2024, description="Fixes every random draw.")
     paths: Annotated[Whole, Field(ge=MIN_PATHS, le=MAX_PATHS)] = Field(
         20_000, description="Scenarios for each generator."

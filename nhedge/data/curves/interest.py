@@ -1,5 +1,6 @@
 """Discounting: a flat rate, or a spot curve."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,11 @@ class Interest:
     @classmethod
     def flat(cls, rate: float) -> "Interest":
         return cls(np.zeros(1), np.array([rate]))
+
+    @property
+    def has_volatility_adjustment(self) -> bool:
+        """Whether its sheet or its heading says so, as EIOPA's do."""
+        return bool(re.search(r"(?i)with[ _](va(?![a-z])|volatility adjustment)", self.read_as))
 
     def discount(self, times: Floats) -> Floats:
         return (1 + np.interp(times, self.maturities, self.rates)) ** -times

@@ -9,7 +9,7 @@ from nhedge.machine import Memory
 from nhedge.parallel import Threads, Workers, granted_cpus
 from nhedge.pipeline.compute import compute
 from nhedge.pipeline.context import working_on
-from nhedge.pipeline.doubts import generator_notices, shared_risk_notices
+from nhedge.pipeline.doubts import generator_notices, spec_notices
 from nhedge.pipeline.generators import Generators
 from nhedge.pipeline.inputs import Inputs, read_inputs
 from nhedge.pipeline.inputs.combinations import check_combinations, check_runnable
@@ -19,6 +19,7 @@ from nhedge.pipeline.publish import Publisher, write_tables
 from nhedge.spec import Spec
 from nhedge.store.folder import Folder, holds_run
 from nhedge.store.run import FinishedRun, read_run, write_run
+from nhedge.store.swap import Swap
 
 
 def run(
@@ -58,16 +59,27 @@ def check(spec: Spec) -> Inputs:
         inputs = read_inputs(spec)
         supplied = [name for name, setting in spec.generators.items() if setting.model == "file"]
         notices = generator_notices(inputs, Generators().scenarios(inputs, supplied))
-        return replace(inputs, notices=[*inputs.notices, *notices, *shared_risk_notices(inputs)])
+        return replace(inputs, notices=[*inputs.notices, *notices, *spec_notices(inputs)])
+
+
+def open_run(folder: Path) -> FinishedRun:
+    """Only a folder whose files are half replaced needs its lock, so a read-only one opens too."""
+    _require_run(folder)
+    with Folder(folder).locked() if Swap(folder).journal.exists() else nullcontext():
+        return read_run(folder)
+
+
+def _require_run(folder: Path) -> None:
+    if not holds_run(folder):
+        raise InputError(
+            "there is no finished run here. Use `nhedge run` first, or name the run's folder.",
+            str(folder),
+        )
 
 
 def plot(source: Path, out: Path, publisher: Publisher) -> None:
     """Draw the run in `source` into `out`, which is usually the same folder."""
-    if not holds_run(source):
-        raise InputError(
-            "there is no finished run here. Use `nhedge run` first, or name the run's folder.",
-            str(source),
-        )
+    _require_run(source)
     if holds_run(out) and not out.samefile(source):
         raise InputError("this holds another run. Choose another --out.", str(out))
     with Folder(out, "figures", warn=publisher.listener.warn).replacing("figures") as stages:

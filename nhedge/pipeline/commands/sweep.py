@@ -91,7 +91,7 @@ class _Shared:
         people = spec.model_dump_json(include={"populations", "generators"}, warnings=False)
         if not self.past or self.past[0] != people:
             self.past = people, read_past(spec)
-        later = {"name", "seed", "paths", "hedges", "evaluation"}
+        later = {"name", "currency", "seed", "paths", "hedges", "evaluation"}
         books = spec.model_dump_json(exclude=later, warnings=False)
         if not self.inputs or self.inputs[0] != books:
             self.inputs, self.valuations = None, {}
