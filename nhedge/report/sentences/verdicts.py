@@ -6,9 +6,9 @@ from enum import StrEnum
 from nhedge.evaluate.position import by_cause
 from nhedge.evaluate.results import HedgeResult, Results, by_name, unhedged
 from nhedge.evaluate.simulation_limits import too_few_for
-from nhedge.formatting import amount, effect, joined, level, percent, share
+from nhedge.formatting import effect, joined, level, percent, share
 from nhedge.report.sentences.holdings import as_ratios
-from nhedge.report.sentences.words import model, vocabulary_of
+from nhedge.report.sentences.words import model, money_of, vocabulary_of
 from nhedge.simulate.sources import SAMPLING, WALKED
 
 BALANCED = 0.015  # the least variance lies within this share of the ratio
@@ -68,13 +68,14 @@ def _drivers(hedge: HedgeResult) -> str:
 
 def _under(hedge: HedgeResult, results: Results) -> Iterator[str]:
     tail, alone = hedge.tails[0], unhedged(hedge, results).tails[0]
+    money = money_of(results)
     has_tail = not too_few_for(tail.level, hedge.distinct_outcomes)
     sentence = f"Under {model(hedge.generator)} it {effect(hedge.variance_reduction)}"
     if has_tail:
         sentence += (
             f", and the {level(tail.level)} VaR goes from "
-            f"{amount(alone.mean_adjusted_value_at_risk)} to "
-            f"{amount(tail.mean_adjusted_value_at_risk)} above the mean"
+            f"{money(alone.mean_adjusted_value_at_risk)} to "
+            f"{money(tail.mean_adjusted_value_at_risk)} above the mean"
         )
     yield f"{sentence}."
     yield f"There it {_balance(hedge)}."

@@ -1,29 +1,23 @@
-"""Phrases that the sentences share. Backticks set the user's own names apart."""
+"""Phrases that the sentences share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
-from nhedge.evaluate.results import HedgeResult
-from nhedge.formatting import generator_name, joined, years
+from nhedge.evaluate.results import HedgeResult, Results
+from nhedge.formatting import amount, generator_name, joined, years
+
+Money = Callable[[float], str]
 
 
-def named(*names: str) -> str:
-    """Some of the user's names."""
-    return joined(f"`{name}`" for name in names)
+def money_of(results: Results) -> Money:
+    """Words an amount in the run's currency."""
+    return partial(amount, currency=results.provenance.settings.currency)
 
 
 def model(generator: str) -> str:
     """A generator, as it follows "under". One named after its model is spelt as that is."""
-    if generator == "bootstrap":
-        return "the bootstrap"
-    return named(generator) if generator_name(generator) == generator else generator_name(generator)
-
-
-def worst_model(generator: str, among: int) -> str:
-    """The same, for one that was picked as the worst of several."""
-    if among == 1:
-        return model(generator)
-    return f"{model(generator)} (the {'worse' if among == 2 else 'worst'} of {among} generators)"
+    return "the bootstrap" if generator == "bootstrap" else generator_name(generator)
 
 
 def the_worst_of(generators: Sequence[str]) -> str:
