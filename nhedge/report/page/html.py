@@ -1,34 +1,31 @@
 """report.html and experience.html: each is one file, with its figures and style inside it."""
 
 import base64
-import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import jinja2
-from markupsafe import Markup
+import yaml
 
-from nhedge.evaluate.results import Results
 from nhedge.experience.results import Experience
 from nhedge.formatting import level, percent
-from nhedge.notices import Notice, most_pressing
+from nhedge.notices import Notice, Severity, most_pressing
 from nhedge.report.figures.request import FigureRequest
-from nhedge.report.sentences.answer import answers
+from nhedge.report.sentences.answer import Answer, answers
 from nhedge.report.sentences.experience import finding, period
 from nhedge.report.sentences.reasons import reasons
 from nhedge.report.sentences.verdicts import verdicts
 from nhedge.report.sentences.words import vocabulary_of
 from nhedge.report.tables.catalogue import Place, shown_tables
-from nhedge.report.tables.provenance import assumptions
+from nhedge.report.tables.decision import options, other_generators
+from nhedge.report.tables.provenance import assumptions, in_brief
 from nhedge.report.tables.result_table import money_unit
+from nhedge.report.tables.risk import portfolios
 from nhedge.report.tables.table import Table
 from nhedge.store.run import FinishedRun
-
-FIRST_WARNINGS = 3  # shown beside the answer; the rest are counted there
 
 
 def to_html(
@@ -43,43 +40,50 @@ def to_html(
     sections: dict[str, list[tuple[FigureRequest, str]]] = defaultdict(list)
     for request, png in figures:
         sections[request.section].append((request, base64.b64encode(png).decode()))
-    templates.filters["prose"] = partial(_prose, _names_in(results))
+    money, decided = money_unit(results), [own.decision for own in found if own.decision]
+
+    def beside(answer: Answer) -> list[Table]:
+        own = answer.decision
+        tables = (
+            [options(results, own), other_generators(results, own)]
+            if own
+            else [portfolios(results)]
+        )
+        return [table.for_people(money) for table in tables]
+
     return templates.get_template("report.html").render(
         results=results,
-        answers=found,
-        decisive=most_pressing(results.notices),
-        first_warnings=FIRST_WARNINGS,
-        reasons=[sentence for answer in found for sentence in reasons(answer.hedge, results)],
-        price_tables=shown_tables(results, Place.REPORT_PRICES),
-        why_tables=shown_tables(results, Place.REPORT_WHY),
+        answers=[(answer, beside(answer)) for answer in found],
+        in_brief=in_brief(results),
+        warnings=most_pressing(results.notices),
+        notes=[notice for notice in results.notices if notice.severity == Severity.NOTE],
+        reasons=[sentence for own in decided for sentence in reasons(own.ranking.row, results)],
+        price_tables=shown_tables(results, Place.PRICES),
+        why_tables=shown_tables(results, Place.WHY),
         verdicts=verdicts(results),
-        tables=shown_tables(results, Place.TERMINAL, Place.REPORT),
+        tables=shown_tables(results, Place.APPENDIX),
         figures=sections,
         sliders=sliders,
-        unit=money_unit(results),
+        unit=money,
         level=level(results.portfolios[0].tails[0].level),
         causes=vocabulary_of(results.hedges).causes.values(),
         assumptions=assumptions(results),
-        spec=run.spec,
+        spec=yaml.safe_dump(
+            _without_empty_keys(yaml.safe_load(run.spec)),
+            sort_keys=False,
+            allow_unicode=True,
+            default_flow_style=None,
+        ),
     )
 
 
-def _names_in(results: Results) -> set[str]:
-    names = {name for each in results.portfolios for name in (each.name, each.generator)}
-    names |= {name for each in results.hedges for name in (each.name, each.liability, *each.ratios)}
-    return names | {data.population for data in results.provenance.data}
-
-
-def _prose(names: set[str], sentence: str) -> Markup:
-    """A sentence, with each of the user's names that backticks set apart as code.
-
-    The names are looked for whole, since one may hold a backtick of its own.
-    """
-    any_name = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
-    parts = re.split(f"`({any_name})`", sentence)
-    return Markup().join(
-        Markup("<code>{}</code>").format(part) if i % 2 else part for i, part in enumerate(parts)
-    )
+def _without_empty_keys(spec: Any) -> Any:
+    """A spec that runs as this one does. A key with no value, as in `columns`, says something."""
+    if isinstance(spec, list):
+        return [_without_empty_keys(item) for item in spec]
+    if isinstance(spec, dict):
+        return {key: _without_empty_keys(own) for key, own in spec.items() if own not in ({}, [])}
+    return spec
 
 
 def _templates() -> jinja2.Environment:

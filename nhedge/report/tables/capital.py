@@ -6,6 +6,7 @@ from nhedge.evaluate.results import Capital, Results
 from nhedge.formatting import level, rounded
 from nhedge.report.tables.company import LEFT_OUT
 from nhedge.report.tables.result_table import (
+    ABSENT,
     AMOUNT,
     GENERATOR,
     NUMBER,
@@ -19,7 +20,7 @@ from nhedge.spec.regimes import CHARGES, MORTALITY_CHARGES
 
 # A charge that no path affects has an error of 0, and is rounded as if it had none.
 _CHARGE = replace(AMOUNT, show=lambda value, error, money: AMOUNT.show(value, error or None, money))
-_CORRELATION = ColumnUnit(lambda value, *_: rounded(value, 3), if_none="")
+_CORRELATION = ColumnUnit(lambda value, *_: rounded(value, 3))
 _POSITION = (Column("", "Position", TEXT, "label"), Column("generator", "Generator", GENERATOR))
 
 
@@ -40,7 +41,11 @@ def _by_generator(results: Results) -> list[Record]:
     for hedge in sorted(results.hedges, key=lambda hedge: generators.index(hedge.generator)):
         if hedge.capital and hedge.capital.unhedged:
             positions[f"{hedge.liability} alone", hedge.generator] = hedge.capital.unhedged
-            positions[hedge.name, hedge.generator] = hedge.capital
+            # With trades, it would be between a book and its own treaty, and so say nothing.
+            own = (
+                replace(hedge.capital, implied_correlation=None) if hedge.trades else hedge.capital
+            )
+            positions[hedge.name, hedge.generator] = own
     return [
         vars(capital) | {"label": label, "generator": generator}
         for (label, generator), capital in positions.items()
@@ -64,6 +69,10 @@ def _one_year(row: Record) -> float | None:
     return None if row["one_year_outcomes"] else row["one_year"]
 
 
+def _correlation(row: Record) -> object:
+    return ABSENT if row["implied_correlation"] is None else row["implied_correlation"]
+
+
 def beside_simulated(results: Results) -> list[ResultTable]:
     """The formula's total beside the simulated figures. Files have each charge too."""
     settings = results.provenance.settings
@@ -73,11 +82,15 @@ def beside_simulated(results: Results) -> list[ResultTable]:
     if settings.horizon == 1:  # the run's own values are then the one-year ones
         whole_term = ""
     lives = " For the randomness of who dies, set sampling_risk: true."
+    shown, implied = _by_generator(results), ""
+    if any(row["implied_correlation"] is not None for row in shown):
+        formulas = settings.regime.correlation
+        implied = f"The implied correlation is over one year. The formula's is {formulas:g}.\n"
     table = ResultTable(
         name="capital",
         title="Capital",
         rows=_by_hedge(results),
-        shown_rows=_by_generator(results),
+        shown_rows=shown,
         columns=[
             Column("name", "", TEXT),
             *_POSITION,
@@ -87,13 +100,12 @@ def beside_simulated(results: Results) -> list[ResultTable]:
             Column("risk_margin", "Risk margin", AMOUNT),
             Column("", "One year", AMOUNT, _one_year, error="one_year_standard_error"),
             Column("", whole_term, AMOUNT, "simulated", error="simulated_standard_error"),
-            Column("", "Implied correlation", _CORRELATION, "implied_correlation"),
+            Column("", "Implied correlation", _CORRELATION, _correlation),
         ],
         note=(
             f"The simulated figures are {level(settings.regime.level)} VaR less the mean, with the "
             f"{'' if settings.lapse_risk else 'lapse and '}expense assumptions taken as "
-            f"right.{'' if settings.sampling_risk else lives}\nThe implied correlation is over one "
-            f"year. The formula's is {settings.regime.correlation:g}.\n{LEFT_OUT}"
+            f"right.{'' if settings.sampling_risk else lives}\n{implied}{LEFT_OUT}"
         ),
     )
     return [table]

@@ -1,5 +1,7 @@
 """What a run rested on, in words."""
 
+from pathlib import Path
+
 from nhedge.data.mortality.dataset import LIFE_TABLE
 from nhedge.errors import listed
 from nhedge.evaluate.results import DataUsed, Provenance, Results
@@ -46,3 +48,24 @@ def assumptions(results: Results) -> list[tuple[str, str]]:
         kind, _, name = key.partition(" ")
         items.append((f"{kind.replace('_', ' ').capitalize()} {name}".strip(), value))
     return items + [("File", f"{file.file}, SHA-256 {file.sha256}") for file in files]
+
+
+def in_brief(results: Results) -> list[str]:
+    """The books, the data and the basis, in a line each."""
+    source, rules = results.provenance, results.provenance.conventions
+    books = listed(dict.fromkeys(portfolio.name for portfolio in results.portfolios))
+    if signed := [treaty.name for treaty in results.treaties_in_force]:
+        books += f", net of {listed(signed)}"
+    histories = dict.fromkeys(
+        f"{listed((Path(file.file).name for file in data.files), 2)}, {data.years}"
+        for data in source.data
+    )
+    own = ", on your own tables" if source.settings.own_tables else ""
+    studied = " and deaths" if own and results.experience else ""
+    curve = next((f.file for f in source.other_files if f.file in rules["interest"]), None)
+    interest = f"the curve in {Path(curve).name}" if curve else rules["interest"].partition(",")[0]
+    regime = f"; capital under {source.settings.regime.title}" if source.settings.regime else ""
+    return [
+        f"Books: {books}. Mortality: {listed(histories, 3)}{own}{studied}.",
+        f"Valued at {rules['time_zero']} on {interest}{regime}; {source.paths:,} paths.",
+    ]

@@ -1,7 +1,7 @@
 """A table of results, declared once for the terminal, the page, files and notebooks."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
@@ -33,7 +33,8 @@ class ColumnUnit:
 
 def money_unit(results: Results) -> Unit:
     """The thousands, millions or billions that a run's amounts are shown in."""
-    return Unit.for_size(max(abs(portfolio.mean) for portfolio in results.portfolios))
+    unit = Unit.for_size(max(abs(portfolio.mean) for portfolio in results.portfolios))
+    return replace(unit, currency=results.provenance.settings.currency)
 
 
 def share_to(places: int) -> ColumnUnit:
@@ -146,14 +147,18 @@ class ResultTable:
         schema = pa.schema({key: types[unit.kind] for key, unit in self.units().items()})
         return pa.Table.from_pylist(self.file_rows(), schema)
 
-    def for_people(self, money: Unit) -> Table:
-        """As the terminal and the page show it, with amounts in `money`."""
+    def shown(self) -> tuple[Sequence[Record], list[Column]]:
+        """The rows and the columns that people see."""
         records = self.rows if self.shown_rows is None else self.shown_rows
-        shown = [
+        return records, [
             column
             for column in self.columns
             if column.heading and any(column.value_in(record) is not ABSENT for record in records)
         ]
+
+    def for_people(self, money: Unit) -> Table:
+        """As the terminal and the page show it, with amounts in `money`."""
+        records, shown = self.shown()
         rows, last_group = [], None
         for record in records:
             cells = [column.text(record, money) for column in shown]

@@ -1,9 +1,9 @@
 """Tables by age and by period: sensitivities, the run-off, and a schedule of ratios."""
 
+from nhedge.evaluate.decision import decisions
 from nhedge.evaluate.results import Band, HedgeResult, Holding, Results, Sensitivity, by_name
 from nhedge.evaluate.run_off import PATHS
 from nhedge.formatting import Unit, figure, generator_name, years
-from nhedge.report.sentences.answer import answers
 from nhedge.report.sentences.words import vocabulary_of
 from nhedge.report.tables.result_table import (
     ABSENT,
@@ -47,8 +47,8 @@ def sensitivities(results: Results) -> ResultTable:
 
 def sensitivities_across(results: Results) -> list[ResultTable]:
     """Under the first answer's generator: a column for each band of ages, and then of years."""
-    leading = answers(results)
-    generator = leading[0].hedge.generator if leading else results.portfolios[0].generator
+    leading = decisions(results)
+    generator = leading[0].ranking.generator if leading else results.portfolios[0].generator
     found: list[tuple[str, Sensitivity]] = [
         (result.name + suffix, result.sensitivity)
         for suffix, of_kind in (("", results.portfolios), (", net", results.hedges))
