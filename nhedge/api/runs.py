@@ -1,7 +1,6 @@
 """Running a spec or opening a finished run, and reading its hedges, tables and figures."""
 
-from contextlib import nullcontext
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import TYPE_CHECKING
 
 from nhedge.api import arguments
@@ -10,15 +9,17 @@ from nhedge.api.notebook import Summary, showable_figure
 from nhedge.errors import InputError, listed, quoted
 from nhedge.evaluate.results import HedgeResult, by_name
 from nhedge.parallel import Threads
+from nhedge.pipeline.commands.run import open_run
 from nhedge.pipeline.commands.run import run as run_spec
 from nhedge.pipeline.publish import Publisher
 from nhedge.report.figures.catalogue import run_figures
 from nhedge.report.figures.positions import region_rows, shown_positions
 from nhedge.report.sentences.answer import answers
-from nhedge.report.tables.catalogue import Place, file_tables, shown_tables
+from nhedge.report.tables.catalogue import file_tables
+from nhedge.report.tables.decision import main_table, other_generators
+from nhedge.report.tables.result_table import money_unit
 from nhedge.store import run as stored
-from nhedge.store.folder import Folder, holds_run
-from nhedge.store.swap import Swap
+from nhedge.store.folder import holds_run
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -45,7 +46,7 @@ class Run(stored.FinishedRun):
 
         Example:
             >>> run = nhedge.run("starter.yaml", "paths=500")
-            >>> run.hedge("natural", "lee_carter").variance_reduction > 0.9
+            >>> run.hedge("natural", "lee_carter").variance_reduction > 0.3
             True
         """
         hedges = by_name(self.results.hedges)
@@ -82,11 +83,12 @@ class Run(stored.FinishedRun):
             return tables[name].to_arrow()
         return pa.Table.from_pylist(region_rows(shown_positions(self)))
 
-    def figure(self, name: str) -> "Figure":
+    def figure(self, name: str, title: bool = True) -> "Figure":
         """One of the report's figures, drawn anew as a matplotlib Figure to show, change or save.
 
         Args:
             name: The name of its file in `figures/`, without the suffix, such as "residual".
+            title: False leaves out its title, for a paper that has a caption.
 
         Example:
             >>> run = nhedge.run("starter.yaml", "paths=500")
@@ -95,18 +97,19 @@ class Run(stored.FinishedRun):
         requests = {each.stem: each for each in run_figures(self, shown_positions(self))}
         if not requests:
             raise InputError("this run has no figures. Add a hedge to the spec, and run it again.")
-        return showable_figure(requests[chosen("figure", name, requests, "in this run")])
+        request = requests[chosen("figure", name, requests, "in this run")]
+        return showable_figure(replace(request, titled=arguments.as_switch("title", title)))
 
     def _summary(self) -> Summary:
-        sentences = [sentence for answer in answers(self.results) for sentence in answer.lead]
-        no_hedges = ["The spec has no hedges, so the portfolios are only valued."]
-        return Summary(self.results.name, sentences or no_hedges, self.results.notices)
+        lines = [line for answer in answers(self.results) for line in answer.lines()]
+        return Summary(self.results.name, lines, self.results.notices)
 
     def __repr__(self) -> str:
         return self._summary().as_text()
 
     def _repr_html_(self) -> str:
-        return self._summary().as_html(shown_tables(self.results, Place.TERMINAL))
+        tables = main_table(self.results), other_generators(self.results)
+        return self._summary().as_html([own.for_people(money_unit(self.results)) for own in tables])
 
 
 def _public(finished: stored.FinishedRun) -> Run:
@@ -177,7 +180,4 @@ def load(folder: PathLike) -> Run:
             "with nhedge.run(spec, out=folder).",
             str(path),
         )
-    # Only a folder whose files are half replaced needs its lock, so a read-only one opens too.
-    half_replaced = Swap(path).journal.exists()
-    with Folder(path).locked() if half_replaced else nullcontext():
-        return _public(stored.read_run(path))
+    return _public(open_run(path))

@@ -15,11 +15,12 @@ COMMANDS: dict[Callable[..., None], str] = {
     models.experience: "Compare your own deaths with those expected.",
     runs.value: "Give best estimates, without simulating.",
     runs.run: "Calibrate and evaluate the hedges.",
+    runs.show: "Print a finished run's tables.",
     runs.plot: "Redraw a finished run's figures and report.",
     runs.sweep: "Run a grid of settings into one table.",
     models.simulate: "Fit and cache the generators, or export paths.",
     models.fit: "Show how well each mortality model fits.",
-    models.backtest: "Score forecasts of the data's last years.",
+    models.backtest: "Replay the hedges on history.",
     specs.schema: "Print the spec's JSON Schema, for editors.",
 }
 

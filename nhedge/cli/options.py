@@ -106,6 +106,10 @@ class Drawing:
         typer.Option(metavar="N", min=1, max=1024, help="CPUs to use; by default all granted."),
     ] = None
 
+    no_titles: Annotated[
+        bool, typer.Option("--no-titles", help="Leave the figures' titles to a paper's captions.")
+    ] = False
+
     def cpus(self) -> int:
         from nhedge.parallel import granted_cpus
 
@@ -114,7 +118,8 @@ class Drawing:
     def publisher(self, terminal: Terminal) -> "Publisher":
         from nhedge.pipeline.publish import Publisher
 
-        return Publisher(self.format.value, terminal, min(self.cpus(), MAX_DRAWING_PROCESSES))
+        processes = min(self.cpus(), MAX_DRAWING_PROCESSES)
+        return Publisher(self.format.value, terminal, processes, titles=not self.no_titles)
 
 
 @dataclass(frozen=True)

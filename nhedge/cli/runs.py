@@ -1,4 +1,4 @@
-"""The commands that value books: value, run and sweep; and plot, which redraws a run."""
+"""The commands that value books: value, run and sweep; and show and plot, for a finished run."""
 
 import json
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ from nhedge.cli.options import (
     out_folder,
 )
 from nhedge.cli.terminal import Terminal
-from nhedge.errors import InputError
+from nhedge.errors import InputError, listed, quoted
 from nhedge.notices import notices_as_json
 
 if TYPE_CHECKING:
@@ -92,12 +92,18 @@ def run(
     printing: Printing,
     out: Out = None,
     cluster: Cluster = None,
+    tables: Annotated[
+        bool,
+        typer.Option("--tables", help="Print every table and warning, not only the main ones."),
+    ] = False,
 ) -> None:
-    """Simulate, value, calibrate and evaluate; print tables and write the results."""
+    """Simulate, value, calibrate and evaluate; print the answer and write the results."""
     from nhedge.pipeline.commands.run import run as run_spec
     from nhedge.report.sentences.answer import answers
-    from nhedge.report.tables.catalogue import Place, shown_tables
-    from nhedge.report.tables.provenance import heading
+    from nhedge.report.tables.catalogue import tables_by_name
+    from nhedge.report.tables.decision import main_table
+    from nhedge.report.tables.provenance import heading, in_brief
+    from nhedge.report.tables.result_table import money_unit
 
     several, failures, documents = len(specs) > 1, {}, []
     terminal = printing.terminal()
@@ -112,15 +118,24 @@ def run(
             listener=terminal,
         )
         results = finished.results
+        answer = [line for own in answers(results) for line in own.lines()]
+        start = "" if drawing.no_plots else "; start with report.html"
+        end = f"Results are in {folder}{start}. For every table: nhedge show {folder}"
+        if not (tables or several or printing.json or printing.quiet):
+            main = main_table(results).for_people(money_unit(results))
+            terminal.screenful(
+                [results.name, *in_brief(results)], main, answer, results.notices, end
+            )
+            return
         if printing.json and several:
             documents.append(finished.to_json())
         else:
-            top = heading(results.name, results.provenance)
-            terminal.show(top, shown_tables(results, Place.TERMINAL), finished.to_json)
+            every = [own for name, own in tables_by_name(results).items() if name != "warnings"]
+            shown = every if tables else [main_table(results).for_people(money_unit(results))]
+            terminal.show(heading(results.name, results.provenance), shown, finished.to_json)
+        terminal.conclude(answer)
         terminal.warn_all(results.notices, str(spec) if several else "")
-        terminal.conclude(sentence for answer in answers(results) for sentence in answer.lead)
-        start = "" if drawing.no_plots else "; start with report.html"
-        terminal.note(f"Results are in {folder}{start}")
+        terminal.note(end)
 
     with _workers(drawing.cpus(), cluster, terminal) as pool:
         for spec, folder in zip(specs, _folders(specs, out), strict=True):
@@ -151,10 +166,46 @@ def plot(
     from nhedge.pipeline.commands.run import plot as plot_run
 
     terminal = Terminal(quiet)
-    is_spec = target.suffix.lower() in (".yaml", ".yml") or target.is_file()
-    source = out_folder(out, target) if is_spec else target
+    source = _run_folder(target, out)
     plot_run(source, out or source, drawing.publisher(terminal))
     terminal.note(f"The figures and report.html are in {out or source}")
+
+
+def show(
+    target: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="A finished run's folder, or its spec.")
+    ],
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[TABLE]...", help="By default, all of them.")
+    ] = None,
+    latex: Annotated[bool, typer.Option("--latex", help="Print booktabs source.")] = False,
+) -> None:
+    """Print a finished run's tables, without simulating."""
+    from nhedge.pipeline.commands.run import open_run
+    from nhedge.report.tables.catalogue import file_tables, plain_table, tables_by_name
+    from nhedge.report.tables.latex import to_latex
+    from nhedge.report.tables.provenance import heading
+
+    results = open_run(_run_folder(target, None)).results
+    known, of_files = tables_by_name(results), file_tables(results)
+    for name in names or ():
+        if name not in known | of_files:
+            choices = listed(known | of_files, 100)
+            raise InputError(
+                f"this run has no table {quoted(name)}. Choose from: {choices}.", str(target)
+            )
+    chosen = [known[n] if n in known else plain_table(of_files[n]) for n in names or known]
+    if latex:
+        print("\n\n".join([r"% In the preamble: \usepackage{booktabs}", *map(to_latex, chosen)]))
+    else:
+        Terminal().show(
+            [results.name] if names else heading(results.name, results.provenance), chosen, str
+        )
+
+
+def _run_folder(target: Path, out: Path | None) -> Path:
+    is_spec = target.suffix.lower() in (".yaml", ".yml") or target.is_file()
+    return out_folder(out, target) if is_spec else target
 
 
 def sweep(

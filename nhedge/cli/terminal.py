@@ -11,13 +11,15 @@ from typing import TYPE_CHECKING, TextIO
 import typer
 
 from nhedge.formatting import printable
-from nhedge.notices import Notice, Severity
+from nhedge.notices import Notice, Severity, most_pressing
 from nhedge.pipeline.listener import Listener
 
 if TYPE_CHECKING:
     from rich.console import Console
 
     from nhedge.report.tables.table import Table
+
+SCREEN_LINES, SCREEN_WIDTH = 40, 100
 
 
 class Terminal(Listener):
@@ -31,6 +33,27 @@ class Terminal(Listener):
 
     def warn(self, text: str) -> None:
         say("Warning: ", text, "yellow")
+
+    def screenful(
+        self, heading: list[str], table: "Table", answer: list[str], notices: list[Notice], end: str
+    ) -> None:
+        """A run on one screen. Lesser warnings that do not fit are only counted."""
+        self.show(heading, [table], str)
+        self.conclude(answer)
+        shown = [*heading, "", table.title, "", *table.note.splitlines(), "", "", *answer, "", end]
+        room = (
+            SCREEN_LINES - len(table.rows) - sum(map(_height, shown)) - 2
+        )  # and a rule, and a count
+        pressing = most_pressing(notices)
+        given: list[Notice] = []
+        for notice in (*pressing, *(notice for notice in notices if notice not in pressing)):
+            room -= _height(f"Warning: SERIOUS: {notice.text}")
+            if room >= 0 or notice.severity == Severity.SERIOUS:
+                given.append(notice)
+        self.warn_all(given)
+        if more := len(notices) - len(given):
+            self.warn(f"and {more} more, which --tables and nhedge show list.")
+        self.note(end)
 
     def warn_all(self, notices: Iterable[Notice], source: str = "") -> None:
         """`source` names the spec, when there are several."""
@@ -74,6 +97,12 @@ class Terminal(Listener):
             for line in lines:
                 print(_wrapped(line, sys.stdout))
             print(flush=True)
+
+
+def _height(text: str) -> int:
+    return (
+        len(textwrap.wrap(text, SCREEN_WIDTH, subsequent_indent="  ", break_on_hyphens=False)) or 1
+    )
 
 
 def _wrapped(text: str, stream: TextIO) -> str:
