@@ -18,6 +18,8 @@ def main() -> None:
     # Set before NumPy loads, so that BLAS starts no threads of its own beside our workers.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[name] = "1"
+    # Arrow's own allocator reserves 1 GiB at once, which a job's limit on addresses counts.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # A short run is mostly imports, which make many objects and no garbage. Collecting seldom,
     # and not at exit, saves a fifth of it; so does not searching for pydantic plugins.
     gc.set_threshold(200_000)

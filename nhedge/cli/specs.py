@@ -1,7 +1,7 @@
 """The commands that help to write a spec: init, check and schema."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -34,11 +34,14 @@ def init(
 
 def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
     """Validate a spec and its files, and show what was understood, without simulating."""
+    from nhedge.data.extracts.control_totals import expect_line
+    from nhedge.formatting import Unit
     from nhedge.pipeline.commands.run import check as check_spec
     from nhedge.pipeline.provenance import provenance
-    from nhedge.report.tables import assumptions
+    from nhedge.report.tables import assumptions, experience
     from nhedge.report.tables.inputs import (
         book_totals,
+        control_totals,
         instrument_table,
         instrument_terms,
         portfolio_table,
@@ -57,13 +60,29 @@ def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
     }
     if own:
         tables += [assumptions.own_tables_table(own), assumptions.expectancy_table(expectancies)]
+    levels = {
+        name: assumptions.level_figures(
+            own.get(name), data, inputs.first_year, inputs.level_of(name)
+        )
+        for name, data in populations.items()
+    }
+    tables.append(assumptions.level_table(levels))
     curve = None
     if interest.file:
         tables.append(assumptions.curve_table(interest))
         curve = {"read_as": interest.read_as, "rates": assumptions.curve_figures(interest)}
-    tables += [portfolio_table(name, totals[name], inputs.notes[name]) for name in totals]
+    for name in totals:
+        to_paste = [expect_line(inputs.totals[name])] if inputs.totals[name] else []
+        tables.append(portfolio_table(name, totals[name], [*inputs.notes[name], *to_paste]))
+    books = inputs.book_totals
+    tables.append(control_totals(books).for_people(Unit()))
     instruments = instrument_terms(inputs.spec, inputs.instruments)
-    tables += [instrument_table(instruments), study_table(inputs.experience)]
+    to_paste = [
+        f"For {name}, {expect_line(study.totals)}" for name, study in inputs.studies.items()
+    ]
+    histories = replace(experience.overall(inputs.experience), note="\n".join(to_paste))
+    tables += [instrument_table(instruments), histories.for_people(Unit())]
+    tables.append(study_table(inputs.experience))
     summary = {
         "name": inputs.spec.name,
         "provenance": asdict(provenance(inputs, {})),
@@ -72,10 +91,16 @@ def check(spec: SpecPath, changes: Changes, printing: Printing) -> None:
             for name, data in populations.items()
         ],
         "tables": [{"population": name, **figures} for name, figures in expectancies.items()],
+        "levels": [{"population": name, **figures} for name, figures in levels.items()],
         "curve": curve,
         "portfolios": [
             {"name": name, "totals": totals[name], "notes": inputs.notes[name]} for name in totals
         ],
+        "book_totals": list(map(asdict, books)),
+        "expect": {
+            "portfolios": {name: own for name, own in inputs.totals.items() if own},
+            "populations": {name: study.totals for name, study in inputs.studies.items()},
+        },
         "instruments": instruments,
         "experience": [asdict(study) for study in inputs.experience],
         **notices_as_json(inputs.notices),

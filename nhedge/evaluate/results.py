@@ -158,6 +158,19 @@ class PortfolioResult:
 
 
 @dataclass(frozen=True)
+class BookTotals:
+    """A portfolio's control totals. Sums and means count each policy's weight."""
+
+    name: str
+    rows: int
+    weight: float
+    amount: float
+    premium: float
+    mean_amount: float | None
+    mean_age: float | None
+
+
+@dataclass(frozen=True)
 class Outcomes:
     """Shares of each outcome type, among all paths and among those beyond the first VaR."""
 
@@ -373,6 +386,7 @@ class Results:
     hedges: list[HedgeResult]
     life_expectancy: list[LifeExpectancy] = field(default_factory=list)
     experience: list[Experience] = field(default_factory=list)
+    book_totals: list[BookTotals] = field(default_factory=list)
     treaties_in_force: list[TreatyInForce] = field(default_factory=list)
     recommendations: list[Recommendation] = field(default_factory=list)
     as_held: dict[str, AsHeld] = field(default_factory=dict)  # by generator, if there is no hedge

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from nhedge.arrays import Bools, Floats
+from nhedge.data.experience.records import NOT_COUNTS
 from nhedge.errors import listed
 from nhedge.experience.ratios import Ratio, Slope
 from nhedge.experience.study import Compared
@@ -21,16 +22,24 @@ FEW_DEATHS = 100  # which give an error of 10%
 FAR = 3.0  # a multiple of the basis, up or down, that suggests a misread file
 # A shortfall that is more than a good year, or than a summer's three months, would explain.
 LOW_YEAR, LOW_MONTHS = 0.9, 0.8
+WILD = 5.0  # times a count's scatter, which neither duplicate policies nor a rough table gives
+_SMOOTH_BEND = 0.0005  # of A/E, as any curve has
+_MEDIAN_DEVIATION = 0.6745  # of a standard normal
 
 
-def doubts(study: Compared, overall: Ratio, prior: float | None) -> Iterator[Notice]:
+def doubts(
+    study: Compared, overall: Ratio, prior: float | None, pools_years: bool = False
+) -> Iterator[Notice]:
     """`overall` is the A/E that gives the factor."""
     yield from _credibility(overall, prior)
+    yield from _scatter(study)
     yield from _slopes(study)
     yield from _low_ends(study, overall)
     years = study.cells.year
     if (pandemic := np.isin(years, PANDEMIC)).any():
         effect, severity = _without(study, pandemic, overall)
+        if pools_years:
+            effect, severity = "Its years are pooled, so give it a row for each.", Severity.SERIOUS
         yield Notice(
             "experience_pandemic_years",
             f"the study holds {listed(np.unique(years[pandemic]))}, of the pandemic, and any "
@@ -58,12 +67,42 @@ def _credibility(overall: Ratio, prior: float | None) -> Iterator[Notice]:
             f"yet it pulls the factor to {overall.factor(prior):.3f}. Widen the prior, or set "
             "scale to the level that you expected.",
         )
-    if prior is None and overall.effective_deaths < FEW_DEATHS:
+    if prior is None and round(overall.effective_deaths, 6) < FEW_DEATHS:
         yield Notice(
             "experience_few_deaths",
             f"the evidence is worth {overall.effective_deaths:.0f} deaths of equal weight, too few "
             f"to set a level alone: A/E could be from {low:.0%} to {high:.0%}. Add a prior, such "
             "as prior: 15%, to blend it with the basis.",
+            Severity.SERIOUS,
+        )
+
+
+def _scatter(study: Compared) -> Iterator[Notice]:
+    """Whether grouped deaths vary from one age to the next far more than Poisson counts could.
+
+    With r the A/E of three ages running, r0 - 2 r1 + r2 is free of any level or slope. For counts
+    its variance is r (1 / e0 + 4 / e1 + 1 / e2), where e are the expected deaths.
+    """
+    cells = study.cells
+    if cells.row is None:
+        return
+    _, first, row = np.unique(cells.row, return_index=True, return_inverse=True)
+    group = np.unique(cells.year[first] * 1000 + cells.age[first], return_inverse=True)[1][row]
+    actual, expected = (
+        np.bincount(group, sums) for sums in (study.by_lives.actual, study.by_lives.expected)
+    )
+    actual, expected = actual[expected > 0], expected[expected > 0]
+    if len(actual) < 5:
+        return
+    level = np.convolve(actual, [1, 1, 1], "valid") / np.convolve(expected, [1, 1, 1], "valid")
+    bends = np.abs(np.diff(actual / expected, 2))[level > 0]
+    by_chance = np.sqrt(level * np.convolve(1 / expected, [1, 4, 1], "valid"))
+    errors = np.hypot(by_chance, _SMOOTH_BEND * level)[level > 0]
+    if len(bends) and (times := np.median(bends / errors) / _MEDIAN_DEVIATION) > WILD:
+        yield Notice(
+            "experience_not_counts",
+            f"the deaths scatter {times:.0f} times as widely as counts would, so they look like "
+            f"sums of money. {NOT_COUNTS}",
             Severity.SERIOUS,
         )
 

@@ -79,6 +79,25 @@ class Cells:
     lives: Weighted
     amounts: Weighted | None = None
     size_edges: tuple[float, ...] = ()  # the least amount of each band
+    row: Ints | None = None  # of a grouped file, whose bands have several cells each
+
+    def with_deaths_as_expected(self, force: Floats) -> "Cells":
+        """With each band's deaths shared among its cells as this force [cell] expects them.
+
+        Nothing is known of where in its band a death fell, so no slope may be read from that.
+        """
+        if self.row is None:
+            return self
+        row = np.unique(self.row, return_inverse=True)[1]
+        expected = np.maximum(force, 1e-12) * self.exposure
+        share = expected / np.bincount(row, expected)[row]
+
+        def shared(sums: Weighted) -> Weighted:
+            return replace(sums, deaths=np.bincount(row, sums.deaths)[row] * share)
+
+        return replace(
+            self, lives=shared(self.lives), amounts=self.amounts and shared(self.amounts)
+        )
 
 
 @dataclass(frozen=True)
@@ -100,14 +119,42 @@ class _Spells:
     amount_held: Floats | None  # likewise, their total amount; None if there are no amounts
 
 
-def groups_within(groups: Groups, window: Window) -> Groups:
-    """The rows of the study's years and ages that have any exposure."""
-    inside = np.isin(groups.year, window.years) & _in_ages(groups.age, window)
-    return groups.take(inside & (groups.exposure > 0))
+def groups_within(groups: Groups, window: Window) -> tuple[Bools, Bools]:
+    """Of the rows with any exposure: those that are wholly in the study, and those partly in it."""
+    years = np.searchsorted(window.years, groups.last_year, "right")
+    years -= np.searchsorted(window.years, groups.year)
+    whole = years == groups.last_year - groups.year + 1
+    whole &= _in_ages(groups.age, window) & _in_ages(groups.last_age, window)
+    touched = (years > 0) & (groups.exposure > 0)
+    if window.ages:
+        touched &= (groups.age <= window.ages.last) & (groups.last_age >= window.ages.first)
+    return touched & whole, touched & ~whole
+
+
+def spread(groups: Groups, window: Window) -> Groups:
+    """A row for each single age and year, with its band's sums spread evenly over time and age."""
+    ages, years = groups.last_age - groups.age + 1, groups.last_year - groups.year + 1
+    row = np.repeat(np.arange(len(groups)), ages * years)
+    later, older = np.divmod(np.arange(len(row)) - np.searchsorted(row, row), ages[row])
+    days = np.zeros(window.end.year + 1)
+    for period in window.periods():
+        days[period.year] += period.stop - period.first
+    each = groups.take(row)
+    age, year = each.age + older, each.year + later
+    share = days[year] / np.bincount(row, days[year])[row]
+    sums = {
+        name: getattr(each, name)
+        for name in ("deaths", "exposure", "death_amount", "exposure_amount")
+    }
+    shared = {name: values * share for name, values in sums.items() if values is not None}
+    return replace(each, age=age, last_age=age, year=year, last_year=year, **shared)
 
 
 def cells_of_groups(groups: Groups) -> Cells:
-    """A cell for each grouped row."""
+    """A cell for each row of a single age and year. Its policies all have its mean amount."""
+    amounts = None
+    if groups.death_amount is not None and (at_risk := groups.exposure_amount) is not None:
+        amounts = Weighted(groups.death_amount, at_risk, at_risk**2 / groups.exposure)
     return Cells(
         age=np.minimum(groups.age, TOO_OLD),
         year=groups.year,
@@ -116,6 +163,8 @@ def cells_of_groups(groups: Groups) -> Cells:
         is_last_months=np.zeros(len(groups), dtype=bool),
         exposure=groups.exposure,
         lives=Weighted(groups.deaths, groups.exposure, groups.exposure),
+        amounts=amounts,
+        row=groups.rows,
     )
 
 

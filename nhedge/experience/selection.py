@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from nhedge.arrays import Floats
 from nhedge.data.experience.records import Groups, PolicyRecords
 from nhedge.errors import InputError, Problem, counted, listed
 from nhedge.experience.basis import ExpectedRates
@@ -17,6 +18,7 @@ from nhedge.experience.exposure import (
     cells_of_lives,
     groups_within,
     lives_within,
+    spread,
 )
 from nhedge.spec.experience import ExperienceFile
 
@@ -29,6 +31,8 @@ class Selection:
     window: Window
     cells: Cells
     note: str  # how many rows are in, and how many out
+    totals: dict[str, float]  # as `expect` names them
+    pools_years: bool = False
 
     def check_within(self, basis: ExpectedRates, file: str) -> None:
         """Refuse, by their rows, the lives for which the basis has no rate."""
@@ -45,7 +49,7 @@ class Selection:
         for rows in map(np.flatnonzero, ((first[0] >= 0) & outside, ~outside)):
             if not len(rows):
                 continue
-            (age, duration, year), numbers = first[:, rows[0]], self.records.rows[rows]
+            (age, duration, year), numbers = first[:, rows[0]], np.unique(self.records.rows[rows])
             aged = f"age {age}" if age < TOO_OLD else f"an age over {TOO_OLD - 1}"
             message = (
                 f"{aged}, in {year}, is outside the basis, which covers {young}-{old}. Correct "
@@ -57,7 +61,7 @@ class Selection:
                     f"the basis has no rate for {aged}{select} in {year}. Correct the row, use "
                     "another table, or study fewer ages with ages under experience."
                 )
-            rest = f" Also in row {listed(numbers[1:])}." if len(rows) > 1 else ""
+            rest = f" Also in row {listed(numbers[1:])}." if len(numbers) > 1 else ""
             problems.append(Problem(message + rest, f"{file}, row {numbers[0]}"))
         raise InputError(problems)
 
@@ -67,7 +71,7 @@ def select_rows(records: PolicyRecords | Groups, settings: ExperienceFile) -> Se
     start, end = settings.start, settings.end
     if isinstance(records, Groups):
         start = start or date(int(records.year.min()), 1, 1)
-        end = end or date(int(records.year.max()), 12, 31)
+        end = end or date(int(records.last_year.max()), 12, 31)
     assert start and end
     excluded = frozenset(year for span in settings.exclude_years or () for year in span.range())
     window = Window(start, end, excluded, settings.ages)
@@ -75,7 +79,14 @@ def select_rows(records: PolicyRecords | Groups, settings: ExperienceFile) -> Se
         raise InputError("this excludes every year. Exclude fewer.", key=("exclude_years",))
     inside: PolicyRecords | Groups
     if isinstance(records, Groups):
-        inside = groups_within(records, window)
+        whole, partly = groups_within(records, window)
+        if partly.any():
+            raise InputError(
+                f"the study's ages or years cut through row {listed(records.rows[partly])}, whose "
+                "deaths cannot be split. Make ages, start, end and exclude_years fit the file's "
+                "bands."
+            )
+        inside = records.take(whole)
     else:
         inside = lives_within(records, window)
     if not len(inside):
@@ -87,5 +98,15 @@ def select_rows(records: PolicyRecords | Groups, settings: ExperienceFile) -> Se
     if outside := len(records) - len(inside):
         note += f"; {outside:,} more had no exposure within its dates and ages"
     if isinstance(inside, Groups):
-        return Selection(inside, window, cells_of_groups(inside), note)
-    return Selection(inside, window, cells_of_lives(inside, window), note)
+        singles = spread(inside, window)
+        totals = _totals(len(inside), inside.deaths, inside.death_amount)
+        pools_years = bool((inside.year < inside.last_year).any())
+        return Selection(singles, window, cells_of_groups(singles), note, totals, pools_years)
+    cells = cells_of_lives(inside, window)
+    totals = _totals(len(inside), cells.lives.deaths, inside.amount)
+    return Selection(inside, window, cells, note, totals)
+
+
+def _totals(rows: int, deaths: Floats, amounts: Floats | None) -> dict[str, float]:
+    totals = {"rows": rows, "deaths": round(float(deaths.sum()), 9)}
+    return totals if amounts is None else totals | {"amount": float(amounts.sum())}

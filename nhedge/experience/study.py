@@ -44,7 +44,7 @@ class Compared:
         amounts = _with_interval(self.by_amounts.ratio(cells) if self.by_amounts else None)
         return Figures(
             population=self.population,
-            deaths=float(self.by_lives.actual[cells].sum()),
+            deaths=round(float(self.by_lives.actual[cells].sum()), 9),  # a band's were shared out
             exposure=float(self.cells.exposure[cells].sum()),
             expected=float(self.by_lives.expected[cells].sum()),
             by_lives=lives[0],

@@ -7,11 +7,11 @@ import io
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from nhedge.errors import InputError, quoted
-from nhedge.files.kinds import refuse_other_kinds
+from nhedge.files.kinds import is_parquet, refuse_other_kinds
 
 MEGABYTE = 2**20
 MAX_FILE_BYTES = 1024 * MEGABYTE
@@ -38,7 +38,11 @@ class Checksum:
 @dataclass(frozen=True)
 class File:
     name: str
-    content: bytes
+    content: bytes = field(repr=False)  # for a folder, each part's checksum and name
+    parts: tuple["File", ...] = ()  # of a folder of Parquet, named from within it
+
+    def __str__(self) -> str:
+        return self.name
 
     def checksum(self) -> Checksum:
         return Checksum(self.name, hashlib.sha256(self.content).hexdigest())
@@ -138,6 +142,42 @@ def read_file(path: Path, limit: int = MAX_FILE_BYTES) -> File:
         ) from None
     check_size(str(path), len(content), limit)
     return File(str(path), content)
+
+
+def read_table_file(source: Path | File) -> File:
+    """A file, a folder of Parquet parts, or a table from Python that is already in memory."""
+    if isinstance(source, File):
+        return source
+    if not source.is_dir():
+        return read_file(source)
+    if any((source / log).is_dir() for log in ("_delta_log", ".hoodie")):
+        raise InputError(
+            f"{source} keeps old versions of its rows among its parts. Export it as plain Parquet."
+        )
+    paths = parts_in(source)
+    check_size(str(source), sum(path.stat().st_size for path in paths))
+    parts = []
+    for path in paths:
+        parts.append(File(path.relative_to(source).as_posix(), read_file(path).content))
+        if not is_parquet(parts[-1].content):
+            raise InputError(
+                f"{source} is a folder, and {parts[-1]} in it is not Parquet. Name one file, or a "
+                "folder that holds only the parts of one Parquet table."
+            )
+    if not parts:
+        raise InputError(f"{source} is a folder with no Parquet parts. Check the path.")
+    listing = "".join(f"{part.checksum().sha256}  {part}\n" for part in parts)
+    return File(str(source), listing.encode(errors="replace"), tuple(parts))
+
+
+def parts_in(folder: Path) -> list[Path]:
+    """Its files at any depth, but for those that writers keep for themselves, as _SUCCESS."""
+    return sorted(
+        path
+        for path in folder.rglob("*")
+        if path.is_file()
+        and not any(name.startswith(("_", ".")) for name in path.relative_to(folder).parts)
+    )
 
 
 def read_member(file: File, archive: zipfile.ZipFile, member: str) -> File:

@@ -2,7 +2,8 @@
 
 import re
 from contextlib import suppress
-from datetime import date, timedelta
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from nhedge.files.numbers import narrow
 
@@ -16,11 +17,53 @@ _MONTHS = {
     for month, name in enumerate(_NAMES, 1)
     for letters in range(3, len(name) + 1)
 }
-_TIME = re.compile(r"[ T]+\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([AP]M|Z|[-+]\d\d:?\d\d)?$", re.IGNORECASE)
+_TIME = re.compile(
+    r"[ T]+(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([AP]M|Z|[-+][01]\d:?[0-5]\d)?$", re.IGNORECASE
+)
 # The day that Excel counts from, in each of its two date systems.
 EPOCH_1900 = date(1899, 12, 30)
 EPOCH_1904 = date(1904, 1, 1)
+ORIGINS = {"excel": EPOCH_1900, "sas": date(1960, 1, 1), "unix": date(1970, 1, 1)}
+DAY_COUNT = re.compile(r"(-?\d{1,5})([.,]\d+)?")
 ORDERS = ("dmy", "mdy")
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """What a file's counts of days start from, and the zone in which its timestamps are dated."""
+
+    origin: date | None = None  # None if nothing says, when Excel's is taken
+    zone: tzinfo | None = None  # None for the day as it is written
+
+    def readings(self, text: str, latest: date | None = None) -> dict[str, date]:
+        """As the function `readings`. A time with no zone is in UTC, unless it is midnight."""
+        found = readings(text, latest, self.origin or EPOCH_1900)
+        if self.zone is None or (clock := time_of_day(text)) is None:
+            return found
+        if offset := re.search(r"(Z|[-+]\d\d:?\d\d)$", text):
+            clock = clock.replace(tzinfo=time.fromisoformat(f"00:00{offset[0]}").tzinfo)
+        elif clock != time(0):
+            clock = clock.replace(tzinfo=UTC)
+        else:
+            return found
+        with suppress(OverflowError):  # 9999-12-31 stays as it is
+            stamps = {order: datetime.combine(day, clock) for order, day in found.items()}
+            found = {order: stamp.astimezone(self.zone).date() for order, stamp in stamps.items()}
+        return found
+
+
+UNSTATED = Calendar()
+
+
+def time_of_day(text: str) -> time | None:
+    """The time that follows a date, if there is one."""
+    if match := _TIME.search(text):
+        hour, minute, second = (int(part or 0) for part in match.groups()[:3])
+        if (half := (match[4] or "").upper()) in ("AM", "PM"):
+            hour = hour % 12 + (12 if half == "PM" else 0)
+        with suppress(ValueError):
+            return time(hour, minute, second)
+    return None
 
 
 def readings(text: str, latest: date | None = None, epoch: date = EPOCH_1900) -> dict[str, date]:
@@ -33,10 +76,11 @@ def readings(text: str, latest: date | None = None, epoch: date = EPOCH_1900) ->
         with suppress(ValueError):
             return dict.fromkeys(ORDERS, date.fromisoformat(text))
     text = _TIME.sub("", narrow(text).strip())
-    if re.fullmatch(r"\d{4,5}([.,]\d+)?", text):
-        serial = int(re.split("[.,]", text)[0])
-        # Up to 2100 it is more likely a year than a day in 1905.
-        return dict.fromkeys(ORDERS, epoch + timedelta(serial)) if serial > 2100 else {}
+    if count := DAY_COUNT.fullmatch(text):
+        # In Excel, up to 2100 it is more likely a year than a day in 1905.
+        is_day = int(count[1]) > 2100 or epoch not in (EPOCH_1900, EPOCH_1904)
+        with suppress(OverflowError):
+            return dict.fromkeys(ORDERS, epoch + timedelta(int(count[1]))) if is_day else {}
     if re.fullmatch(r"\d{8}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     parts = re.findall(r"[0-9]+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|[年月日]", " ", text))

@@ -43,22 +43,23 @@ def read_text_table(
     }
     # Spaces come last: "Sum assured" is one heading wherever another separator fits.
     separator = max(found, key=lambda s: (found[s][0] > 0 and s != " ", found[s][0]))
-    best, row = found[separator]
+    best, top = found[separator]
     if not best:
         start = f"It starts {quoted(text[:200])}" if text.strip() else "It is empty"
         raise no_header(file.name, wanted, block, f"{start}. Check the file.")
-    top, ends = tops[separator]
-    top, width = top[: row + 1], len(top[row])
+    row, (whole_rows, ends) = len(top) - 1, tops[separator]
+    width = len(whole_rows[row])
     body = text[sum(len(line) + 1 for line in lines[: ends[row]]) :]
     del text
     columns = _columns(file.name, body, separator, width, above=block.top + len(top))
-    top = [block.across(cells) for cells in top]
     table = make_table(file.name, top, block.across(columns), separator, block.top)
     if block == EVERYTHING:  # a title is kept as written, since its commas are not separators
         title = " ".join(" ".join(lines[: ends[row - 1] if row else 0]).split())
         return replace(table, title=title)
     rows_before, row_after = _top(before, separator)[0], _top([after], separator)[0]
-    return in_its_surroundings(table, block, rows_before, row_after[0] if row_after else [])
+    return in_its_surroundings(
+        table, block, rows_before, whole_rows[row], row_after[0] if row_after else []
+    )
 
 
 def _cut(text: str, block: CellRange) -> tuple[list[str], str, str]:

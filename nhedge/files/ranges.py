@@ -12,9 +12,14 @@ from nhedge.notices import Notice
 
 
 def in_its_surroundings(
-    table: InputTable, block: CellRange, before: Sequence[Sequence[str]], after: Sequence[str]
+    table: InputTable,
+    block: CellRange,
+    before: Sequence[Sequence[str]],
+    header: Sequence[str],
+    after: Sequence[str],
 ) -> InputTable:
-    """`before` holds the whole rows just above the block, and `after` the one below it.
+    """`before` holds the whole rows just above the block, `header` is the whole of its header's
+    row, and `after` is the row below it.
 
     The table takes its title and upper headings from them, back as far as any other table.
     """
@@ -23,11 +28,14 @@ def in_its_surroundings(
     above = list(takewhile(lambda row: not _holds_figures(block.across(row)), reversed(before)))
     over = (tuple(cell.strip() for cell in block.across(row)) for row in above)
     words = [cell.strip() for row in reversed(above) for cell in _title_cells(row, block)]
+    headings = [cell.strip() for cell in header]
+    left, right = headings[: block.left], headings[block.right :]
     table = replace(
         table,
         title=" ".join(filter(None, [*words, table.title])),
         over=(*table.over, *filter(any, over)),
         first_column=block.left,
+        beside=(*takewhile(bool, reversed(left)), *takewhile(bool, right)),
     )
     following = [cell.strip() for cell in block.across(after)]
     if table.rows[-1] == block.bottom and _holds_figures(following) and not is_total(following):

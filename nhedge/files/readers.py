@@ -1,13 +1,15 @@
 """The tables in a file of any kind: text, an Excel workbook or Parquet."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from nhedge.errors import InputError, listed, quoted
 from nhedge.files.contents import File
+from nhedge.files.dates import EPOCH_1900, UNSTATED, Calendar
 from nhedge.files.delimited import read_text_table
 from nhedge.files.kinds import is_parquet, is_workbook, refuse_other_archives, refuse_other_kinds
 from nhedge.files.letters import EVERYTHING, CellRange
-from nhedge.files.table import HeaderScore, InputTable
+from nhedge.files.table import HeaderScore, InputTable, Uses
 
 
 def read_tables(
@@ -17,20 +19,26 @@ def read_tables(
     sheet: str | None = None,
     encoding: str | None = None,
     block: CellRange | None = None,
+    calendar: Calendar = UNSTATED,
+    uses: Uses = lambda column, heading: True,
 ) -> list[InputTable]:
     """Each table whose header `score` knows. `wanted` describes that header, for a message."""
     file, block = file.unpacked(), block or EVERYTHING
-    if is_parquet(file.content):
+    if file.parts or is_parquet(file.content):
         from nhedge.files.parquet import read_parquet
 
-        return [read_parquet(file, score, wanted, block)]
-    if is_workbook(file.content):
+        tables = [read_parquet(file, score, wanted, block, calendar, uses)]
+    elif is_workbook(file.content):
         from nhedge.files.workbook import read_workbook
 
         refuse_other_archives(file.name, file.archive().namelist())
-        return read_workbook(file, score, wanted, sheet, block)
-    refuse_other_kinds(file.name, file.content)
-    return [read_text_table(file, score, wanted, encoding, block)]
+        tables = read_workbook(file, score, wanted, sheet, block)
+        if calendar.origin in (None, EPOCH_1900):  # a workbook says which of Excel's two it has
+            calendar = replace(calendar, origin=tables[0].calendar.origin)
+    else:
+        refuse_other_kinds(file.name, file.content)
+        tables = [read_text_table(file, score, wanted, encoding, block)]
+    return [replace(table, calendar=calendar) for table in tables]
 
 
 def only_table(file: File, tables: Sequence[InputTable]) -> InputTable:
@@ -43,12 +51,7 @@ def only_table(file: File, tables: Sequence[InputTable]) -> InputTable:
 
 
 def read_table(
-    file: File,
-    score: HeaderScore,
-    wanted: str,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    block: CellRange | None = None,
+    file: File, score: HeaderScore, wanted: str, block: CellRange | None = None
 ) -> InputTable:
     """The one table of `read_tables`."""
-    return only_table(file, read_tables(file, score, wanted, sheet, encoding, block))
+    return only_table(file, read_tables(file, score, wanted, block=block))

@@ -19,6 +19,7 @@ from nhedge.files.letters import column_number
 Cell = tuple[int, int]  # row and column, from 0
 
 UNCALCULATED = "(uncalculated formula: open and save it in Excel)"
+_TAIL = 100_000  # bytes at the end of the cells, among which the last row is named
 _TRUE = ("1", "true")
 _BUILT_IN_PERCENTS = {"9", "10"}
 
@@ -79,16 +80,21 @@ def _column(reference: str) -> int:
     return column_number(reference.rstrip("0123456789"))
 
 
-def declared_size(file: File, part: str) -> tuple[int, int]:
-    """The rows and columns that a sheet says it has, or zeros."""
-    with file.archive().open(part) as stream:
-        for _, element in ElementTree.iterparse(stream, ["start"]):
-            if element.tag.endswith("sheetData"):
-                break
-            corner = re.search(r":([A-Z]+)(\d+)$", element.get("ref", ""))
-            if element.tag.endswith("dimension") and corner:
-                return int(corner[2]), _column(corner[1]) + 1
-    return 0, 0
+def extent(xml: bytes, exactly: bool) -> tuple[int, int]:
+    """The rows and columns up to a sheet's furthest value, or else a quick upper bound on them.
+
+    A sheet need not state its size, and what it states may be wrong.
+    """
+    if not exactly:
+        end = xml.rfind(b"sheetData>")
+        rows = re.findall(rb"""r=["'][A-Z]*(\d+)["']""", xml[max(0, end - _TAIL) : end])
+        wide = set(re.findall(rb"""r=["']([A-Z]{2,3})\d""", xml)) or {b"Z"}
+        return max(map(int, rows), default=0), max(column_number(c.decode()) for c in wide) + 1
+    height, columns = 0, {b"A"}
+    for cell in re.finditer(rb"""\sr=["']([A-Z]{1,3})(\d+)["'][^>/]*><(?!/)""", xml):
+        height = max(height, int(cell[2]))
+        columns.add(cell[1])
+    return height, max(column_number(letters.decode()) for letters in columns) + 1
 
 
 def _notable_cells(xml: bytes, styles: frozenset[str]) -> Iterator[tuple[Cell, Element]]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -12,9 +12,9 @@ import pyarrow.csv
 
 from nhedge.arrays import Bools, Ints
 from nhedge.errors import InputError
-from nhedge.files.dates import EPOCH_1900
+from nhedge.files.dates import UNSTATED, Calendar
 from nhedge.files.letters import CellRange, column_letters
-from nhedge.files.numbers import narrow
+from nhedge.files.numbers import narrow, numeral
 from nhedge.notices import Notice
 
 MAX_ROWS = 20_000_000
@@ -23,6 +23,9 @@ HEADER_WITHIN = 50  # rows from the top
 
 HeaderScore = Callable[[Sequence[str]], int]
 """How many of a row's cells are headings that the caller knows; 0 if it is no header."""
+Uses = Callable[[int, str], bool]
+"""Whether the caller needs every cell of a column, by its number in the file and its heading."""
+NOT_READ = "?"  # stands for a cell that the caller does not need
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,8 @@ class InputTable:
     over: tuple[tuple[str, ...], ...] = ()  # the filled rows above the header, nearest first
     header_row: int = 1  # as an editor or Excel shows it
     first_column: int = 0  # how many of the file's columns lie to the left of the table
-    epoch: date = EPOCH_1900  # what a date that is a bare number counts from
+    calendar: Calendar = UNSTATED
+    beside: tuple[str, ...] = ()  # the headings next to it that a range leaves out
     notices: tuple[Notice, ...] = ()  # about the file, for the reader to pass on
 
     @property
@@ -56,8 +60,18 @@ class InputTable:
 
     def standing_over(self, column: int) -> list[str]:
         """The column's upper headings, nearest first. Each reaches right as far as the next."""
-        reaching = ([cell for cell in row[: column + 1] if cell] for row in self.over)
-        return [cells[-1] for cells in reaching if cells]
+        return [cell for row in self.over if (cell := _reaching(row, column))]
+
+    def words_over(self, column: int) -> list[str]:
+        """The column's heading, its upper headings, the title and the sheet's name."""
+        first, title = next((c for c, heading in enumerate(self.header) if heading), 0), self.title
+        for row in self.over:
+            cells = [cell for cell in row if cell]
+            is_sentence = len(cells) == 1 and len(cells[0].split()) > 2
+            if not (is_sentence or any(row[: first + 1])):  # these head only some columns
+                for cell in cells:
+                    title = title.replace(cell, "", 1)
+        return [self.header[column], *self.standing_over(column), title, self.sheet]
 
     def place(self, row: int) -> str:
         return f"{self.name}, row {self.rows[row]}"
@@ -78,8 +92,17 @@ class InputTable:
         return replace(self, columns=[*self.columns[:column], cells, *self.columns[column + 1 :]])
 
     def only(self, columns: Sequence[int]) -> "InputTable":
-        header = [self.header[column] for column in columns]
-        return replace(self, header=header, columns=[self.columns[c] for c in columns], over=())
+        """These columns, each still under its own upper headings."""
+        return replace(
+            self,
+            header=[self.header[c] for c in columns],
+            columns=[self.columns[c] for c in columns],
+            over=tuple(tuple(_reaching(row, c) for c in columns) for row in self.over),
+        )
+
+
+def _reaching(row: Sequence[str], column: int) -> str:
+    return next(filter(None, reversed(row[: column + 1])), "")
 
 
 def plain(heading: str) -> str:
@@ -96,10 +119,24 @@ def check_shape(name: str, rows: int, columns: int) -> None:
         )
 
 
-def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> tuple[int, int]:
-    """The best score among the top rows, and the first row that has it."""
-    scores = [score([cell.strip() for cell in row]) for row in rows[:HEADER_WITHIN]] or [0]
-    return max(scores), scores.index(max(scores))
+def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> tuple[int, list[list[str]]]:
+    """The best score among the top rows, and the rows down to the first that has it.
+
+    If it scores better so, a header takes its empty cells from the row above, as when some
+    headings are two rows tall.
+    """
+    top = [[cell.strip() for cell in row] for row in rows[:HEADER_WITHIN]]
+    headers = list(enumerate(top))
+    for number, (upper, lower) in enumerate(pairwise(top), 1):
+        if len(upper) == len(lower) and any(lower) and not any(map(numeral, lower)):
+            headers.append(
+                (number, [own or above for above, own in zip(upper, lower, strict=True)])
+            )
+    scores = [score(cells) for _, cells in headers]
+    if not any(scores):
+        return 0, []
+    number, header = headers[scores.index(max(scores))]
+    return max(scores), [*top[:number], header]
 
 
 def make_table(

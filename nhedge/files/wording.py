@@ -7,7 +7,11 @@ from nhedge.files.numbers import narrow
 LIVES_PER_UNIT = {"fraction": 1, "percent": 100, "per_1000": 1000, "per_100000": 100_000}
 """What a rate in each of the spec's units is divided by."""
 
-_GROUPED_THOUSANDS = re.compile(r"(?<=\d)[,.' ](?=000)")
+_SEX_WORDS = {
+    "male": r"\b(males?|men|hommes?|männer|mannen|mltper)\b",
+    "female": r"\b(females?|women|femmes?|frauen|vrouwen|fltper)\b",
+    "total": r"\b(both sexes|bltper)\b",
+}
 _YEAR = re.compile(r"(?<![\d.,])(1[89]\d\d|2[0-3]\d\d)(?![\d]|[.,]\d)")
 
 
@@ -17,18 +21,15 @@ def words(text: str) -> str:
     return re.sub(r"[\W_]+", " ", spaced).lower().strip()
 
 
-def says_percent(heading: str) -> bool:
-    return bool(re.search(r"%|percent|pct", narrow(heading), re.IGNORECASE))
+def only_one(patterns: dict[str, str], text: str) -> str | None:
+    """The name of the pattern that the words fit, if there is just one."""
+    found = [name for name, pattern in patterns.items() if re.search(pattern, words(text))]
+    return found[0] if len(found) == 1 else None
 
 
-def lives_per(heading: str) -> int:
-    """What a rate is divided by, under a heading such as "q per 100,000" or "1000 qx"."""
-    text = words(_GROUPED_THOUSANDS.sub("", narrow(heading)))
-    if match := re.search(r"\b10{3,6}\b|(?<=per )100\b", text):
-        return int(match[0])
-    if "‰" in heading or re.search("per ?mille|thousand", text):
-        return 100_000 if "hundred thousand" in text else 1000
-    return 100 if says_percent(heading) else 1
+def sex_named(text: str) -> str | None:
+    """The one sex that some words name."""
+    return only_one(_SEX_WORDS, text)
 
 
 def year_within(heading: str) -> tuple[int, str] | None:

@@ -11,8 +11,9 @@ import pyarrow as pa
 from python_calamine import CalamineWorkbook
 
 from nhedge.errors import InputError, quoted, suggest
-from nhedge.files.contents import File, check_size
-from nhedge.files.letters import EVERYTHING, CellRange
+from nhedge.files.contents import File, check_size, read_member
+from nhedge.files.dates import Calendar
+from nhedge.files.letters import EVERYTHING, CellRange, column_letters
 from nhedge.files.numbers import numeral
 from nhedge.files.ranges import in_its_surroundings, no_header
 from nhedge.files.sheet_xml import (
@@ -20,7 +21,7 @@ from nhedge.files.sheet_xml import (
     Cell,
     Marks,
     WorkbookIndex,
-    declared_size,
+    extent,
     read_book,
     read_marks,
 )
@@ -32,9 +33,11 @@ from nhedge.files.table import (
     find_header,
     make_table,
 )
+from nhedge.machine import SMALL, Memory
 from nhedge.notices import Notice
 
-MAX_CELLS = 100_000_000
+MAX_CELLS = 50_000_000
+CELL_BYTES = 48  # for each cell up to the furthest, empty or not, in the library and in Python
 RECALCULATE = "Open the workbook in Excel and save it."
 
 Rows = list[list[Any]]
@@ -99,20 +102,15 @@ def _table(
     block: CellRange,
 ) -> InputTable | None:
     place = f"{file.name}, sheet {name}"
-    height, width = declared_size(file, book.parts[name])
-    if height * width > MAX_CELLS:
-        raise InputError(
-            f"{height:,} rows by {width:,} columns is over the limit of {MAX_CELLS:,} cells. "
-            "Delete the unused rows and columns, or save as CSV.",
-            place,
-        )
+    _check_extent(read_member(file, file.archive(), book.parts[name]).content, place)
     sheet = values.get_sheet_by_name(name)
     if sheet.start is None:
         return None
-    top = sheet.to_python(False, nrows=block.top + HEADER_WITHIN)[block.top : block.bottom]
-    best, header = find_header(_texts([block.across(row) for row in top]), score)
+    first = sheet.to_python(False, nrows=block.top + HEADER_WITHIN)[block.top : block.bottom]
+    best, top = find_header(_texts([block.across(row) for row in first]), score)
     if not best:
         return None
+    header = len(top) - 1
     rows: Rows = sheet.to_python(skip_empty_area=False)
     check_shape(place, len(rows), len(block.across(rows[0])))
     marks = read_marks(file, book, name)
@@ -120,17 +118,36 @@ def _table(
     _unmerge(sheet.merged_cell_ranges or [], rows, block.top + header)
     before = _texts(rows[: block.top][-HEADER_WITHIN:])
     after = [_text(cell) for row in rows[block.bottom or len(rows) :][:1] for cell in row]
+    (whole_header,) = _texts([rows[block.top + header]])
     if block != EVERYTHING:
         rows = [block.across(row) for row in rows[block.top : block.bottom]]
     body = list(zip(*rows[header + 1 :], strict=True)) or [()] * len(rows[header])
     columns = [pa.array(list(map(_text, cells)), pa.string()) for cells in body]
-    table = make_table(place, _texts(rows[: header + 1]), columns, skipped=block.top)
+    *above, own = _texts(rows[: header + 1])
+    headings = [cell or joined for cell, joined in zip(own, top[-1], strict=True)]
+    table = make_table(place, [*above, headings], columns, skipped=block.top)
     stale = Notice(
         "stale_formulas",
         f"{place} has formulas whose stored results may be out of date. {RECALCULATE}",
     )
-    table = replace(table, sheet=name, epoch=book.epoch, notices=(stale,) if marks.stale else ())
-    return in_its_surroundings(table, block, before, after)
+    notices = (stale,) if marks.stale else ()
+    table = replace(table, sheet=name, calendar=Calendar(book.epoch), notices=notices)
+    return in_its_surroundings(table, block, before, whole_header, after)
+
+
+def _check_extent(xml: bytes, place: str) -> None:
+    """The library sets aside every cell up to the furthest, and aborts the process if it cannot."""
+    for exactly in (False, True):  # a quick bound will do for nearly every sheet
+        height, width = extent(xml, exactly)
+        cells = height * width
+        need = cells * CELL_BYTES
+        if need <= SMALL or (cells <= MAX_CELLS and need <= Memory().room.free):
+            return
+    raise InputError(
+        f"its cells reach row {height:,} and column {column_letters(width - 1)}, which is too many "
+        "to hold in memory. Delete any stray cell so far out, or save the table as CSV.",
+        place,
+    )
 
 
 def _apply(marks: Marks, rows: Rows) -> None:

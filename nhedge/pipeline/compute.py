@@ -48,6 +48,7 @@ def compute(
         hedges=[result for hedge in hedges.values() for result in hedge.results],
         life_expectancy=life_expectancies(scenarios),
         experience=inputs.experience,
+        book_totals=inputs.book_totals,
         treaties_in_force=treaties_in_force(inputs.spec, inputs.books, fitted),
         as_held={
             generator: as_held(valuation, list(inputs.books), inputs.regime, at_book_size=False)

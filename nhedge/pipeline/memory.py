@@ -13,13 +13,14 @@ from zipfile import BadZipFile, ZipFile
 
 from nhedge.calibrate.schedule import make_schedule
 from nhedge.errors import InputError, under
-from nhedge.files.contents import MAX_FILE_BYTES, read_file
+from nhedge.files.contents import MAX_FILE_BYTES, parts_in, read_file
 from nhedge.files.kinds import is_parquet, is_workbook
 from nhedge.machine import MEGABYTE, SMALL, Memory, Room
 from nhedge.parallel import granted_cpus
 from nhedge.pipeline.inputs import Inputs
 from nhedge.pipeline.jobs import Purpose, plan_jobs
 from nhedge.spec import Spec
+from nhedge.spec.experience import HistoryFile
 from nhedge.spec.portfolios import PolicyFile
 from nhedge.spec.sections import MIN_PATHS
 
@@ -77,15 +78,33 @@ def arrays_kept(inputs: Inputs) -> int:
 
 
 def check_policy_files(spec: Spec, memory: Memory | None = None) -> None:
-    """Refuse any policy file that is too large to read in the memory that is free."""
+    """Refuse any policy file or history that is too large to read in the memory that is free."""
     memory = memory or Memory()
+    check_histories(spec, memory)
     for name, portfolio in spec.portfolios.items():
         if isinstance(portfolio, PolicyFile):
-            row = 0 if portfolio.where else POLICY_ROW  # few rows may be left
-            need = _to_read(portfolio.file, row, portfolio.sheet)
             remedy = "Group like policies into one row with a weight, drop unused columns"
             with under("portfolios", name, "file"):
-                _check_file(f"the policies in {portfolio.file}", need, memory, remedy)
+                _check_extract("policies", portfolio, memory, remedy)
+
+
+def check_histories(spec: Spec, memory: Memory) -> None:
+    """The same, for histories alone."""
+    for name, population in spec.populations.items():
+        if population.experience:
+            remedy = "Group its deaths and exposure by age and year, drop unused columns"
+            with under("populations", name, "experience", "file"):
+                _check_extract("lives", population.experience, memory, remedy)
+
+
+def _check_extract(
+    rows: str, extract: PolicyFile | HistoryFile, memory: Memory, remedy: str
+) -> None:
+    if isinstance(path := extract.file, Path):  # a table from Python is in memory already
+        row = 0 if extract.where else POLICY_ROW  # few rows may be left
+        parts = parts_in(path) if path.is_dir() else [path]
+        need = sum(_to_read(part, row, extract.sheet) for part in parts)
+        _check_file(f"the {rows} in {path}", need, memory, remedy)
 
 
 def check_scenario_file(path: Path) -> None:

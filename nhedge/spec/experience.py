@@ -7,16 +7,17 @@ from pydantic import Field, model_validator
 
 from nhedge.spec import policy_cells as cells
 from nhedge.spec.policy_fields import FIELDS
-from nhedge.spec.table_files import Column, TableFile, Where, keys_among
+from nhedge.spec.table_files import Column, ControlTotals, TableFile, Where, keys_among
 from nhedge.spec.values import (
     Date,
     Factor,
-    FilePath,
     KeyFault,
     Number,
     OneOrMore,
     Range,
     Section,
+    TablePath,
+    Whole,
     Word,
 )
 
@@ -50,9 +51,21 @@ GROUPED: Mapping[str, Sequence[str]] = {
     "duration": ("duration", "years in force"),
     "deaths": ("deaths", "actual deaths", "number of deaths"),
     "exposure": ("exposure", "exposures", "central exposure", "life years", "person years"),
+    "death_amount": ("death amount",),
+    "exposure_amount": ("exposure amount",),
+    "issue_age": INDIVIDUAL["issue_age"],
     "sex": INDIVIDUAL["sex"],
 }
+# These are tried only in a file that the headings above give no way to read.
+FURTHER_GROUPED: Mapping[str, Sequence[str]] = {
+    "year": ("observation year", "study year", "experience year"),
+    "deaths": ("death count", "claim count", "number of claims"),
+    "exposure": ("policies exposed", "lives exposed", "exposure count", "exposed to risk"),
+    "death_amount": ("death claim amount", "claim amount", "amount of claims"),
+    "exposure_amount": ("amount exposed", "amounts exposed"),
+}
 HEADINGS = {**INDIVIDUAL, **GROUPED}
+_SCALABLE = ("amount", "rating", "deaths", "exposure", "death_amount", "exposure_amount")
 
 
 class ExperienceDefaults(Section):
@@ -67,14 +80,14 @@ class ExperienceDefaults(Section):
 class HistoryFile(TableFile):
     """How to read a history, with a row for each policy or for each age and year."""
 
-    file: FilePath
+    file: TablePath
     columns: Annotated[dict[str, Column | None], keys_among(*HEADINGS)] = Field(
         {}, description="The heading of each field that nhedge does not recognise."
     )
     defaults: ExperienceDefaults = Field(
         default_factory=ExperienceDefaults, description="For absent columns and empty cells."
     )
-    multiply: Annotated[dict[str, Factor], keys_among("amount", "rating", "exposure")] = Field(
+    multiply: Annotated[dict[str, Factor], keys_among(*_SCALABLE)] = Field(
         {}, description="A factor for a column in other units, as {exposure: 1/12}."
     )
     codes: Annotated[dict[str, dict[str, str | None]], keys_among(*HEADINGS)] = Field(
@@ -86,6 +99,18 @@ class HistoryFile(TableFile):
     )
     date_order: Annotated[Literal["dmy", "mdy"], Word] | None = Field(
         None, description="Only if the dates leave it in doubt."
+    )
+    age_basis: Annotated[Literal["nearest_birthday", "last_birthday"], Word] | None = Field(
+        None, description="Of an issue age; by default nearest_birthday."
+    )
+    age_band: Annotated[Whole, Field(ge=1, le=50)] | None = Field(
+        None, description="In grouped rows, each age is the first of this many."
+    )
+    first_duration: Annotated[Whole, Field(ge=0, le=1)] | None = Field(
+        None, description="In grouped rows, the duration of a policy's first year: 0 or 1."
+    )
+    exposure_type: Annotated[Literal["central", "initial"], Word] | None = Field(
+        None, description="In grouped rows; by default central. Initial loses half of the deaths."
     )
     start: Date | None = Field(None, description="The study's first day.")
     end: Date | None = Field(None, description="Its last day, by which every death is reported.")
@@ -112,4 +137,7 @@ class ExperienceFile(HistoryFile):
     )
     prior: Annotated[Number, Field(ge=0.001, le=1)] | None = Field(
         None, description="How far from the basis the level was thought to be, such as 15%."
+    )
+    expect: ControlTotals | None = Field(
+        None, description="Your own totals, as {rows: 1200, deaths: 310}."
     )

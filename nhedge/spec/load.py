@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from nhedge.errors import InputError, Key, Problem, closest, quoted, suggest
-from nhedge.files.contents import MEGABYTE, read_file
+from nhedge.files.contents import MEGABYTE, File, read_file
 from nhedge.spec.origin import Origin
 from nhedge.spec.sections import Spec
 from nhedge.spec.tree import Tree, parse, tree_of
@@ -36,7 +36,7 @@ def load_spec(
         path = Path(source)
         tree, folder, default_name = _read_tree(path), path.parent, path.stem
     raw = tree.data
-    origin = Origin(tree.name, tree.lines, {})
+    origin = Origin(tree.name, tree.lines, {}, list(tree.frames))
     if data is not None and isinstance(raw.get("populations"), dict):
         for name, population in raw["populations"].items():
             if isinstance(population, dict):
@@ -44,6 +44,7 @@ def load_spec(
                 origin.options[("populations", name, "source")] = "--data"
     for dotted, value in _changes(overrides):
         origin.options[_override(raw, dotted, value)] = value.name
+        origin.frames.extend(value.frames)
     if raw.get("name") is None:
         raw["name"] = default_name
     names = {
@@ -134,7 +135,7 @@ def _from_command_line(value: Any) -> Any:
         return {key: _from_command_line(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_from_command_line(item) for item in value]
-    return None if value is None else CommandLineText(value)
+    return value if value is None or isinstance(value, File) else CommandLineText(value)
 
 
 def _problems(errors: list[ErrorDetails], raw: Any) -> list[Problem]:

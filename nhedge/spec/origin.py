@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from nhedge.errors import InputError, Key, Problem
+from nhedge.files.contents import File
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,7 @@ class Origin:
     source: Path | str  # the file, or what to call a spec that came from no file
     lines: dict[Key, int]
     options: dict[Key, str]  # keys set by an override, and what to call that
+    frames: list[File] = field(default_factory=list)  # the tables that came from Python
 
     def line(self, key: Key) -> int:
         """The line of the key or, if it is not in the file, of its nearest parent."""

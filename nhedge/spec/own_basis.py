@@ -4,9 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from nhedge.files.contents import File
 from nhedge.files.numbers import number_or_none
 from nhedge.spec.table_files import Column, RateUnit, TableFile, Where, keys_among
-from nhedge.spec.values import FilePath, Whole, Word
+from nhedge.spec.values import TablePath, Whole, Word
 
 SelectBy = Literal["issue_age", "attained_age"]
 Sign = Literal["positive", "negative"]
@@ -16,7 +17,7 @@ _LABELS = ("age", "duration", "year", "birth_year", "sex")
 class RatesFile(TableFile):
     """What a table and a scale share."""
 
-    file: FilePath
+    file: TablePath
     part: Annotated[Whole, Field(ge=1)] | None = Field(
         None, description="Which of the file's tables, from 1, not counting select periods."
     )
@@ -53,12 +54,15 @@ class MortalityTableFile(RatesFile):
     across: Annotated[Literal["duration", "year", "birth_year"], Word] | None = Field(
         None, description="What a grid's columns are."
     )
+    extend: bool | None = Field(
+        None, description="true carries a table that ends early on to old age, by Kannisto's law."
+    )
 
 
 def _named(value: Any) -> Any:
     """A file's name alone, unless it is a rate."""
     is_name = isinstance(value, str) and number_or_none(value) is None
-    return {"file": value} if is_name else value
+    return {"file": value} if is_name or isinstance(value, File) else value
 
 
 class OrItsName:

@@ -16,7 +16,7 @@ from pydantic import (
 from nhedge.spec.policy_cells import Size
 from nhedge.spec.policy_fields import SCALABLE, Terms
 from nhedge.spec.products import ProductName
-from nhedge.spec.table_files import Column, TableFile, Where, keys_among
+from nhedge.spec.table_files import Column, ControlTotals, TableFile, Where, keys_among
 from nhedge.spec.values import (
     Factor,
     FilePath,
@@ -27,6 +27,7 @@ from nhedge.spec.values import (
     PopulationName,
     Section,
     Span,
+    TablePath,
     Whole,
     Word,
     form_of,
@@ -86,7 +87,7 @@ class Line(Terms):
 class PolicyFile(TableFile):
     """A portfolio with a row for each policy."""
 
-    file: FilePath
+    file: TablePath
     columns: Annotated[dict[str, Column | None], keys_among(*Terms.model_fields)] = Field(
         {}, description="The heading or letter of each column that nhedge does not recognise."
     )
@@ -111,6 +112,9 @@ class PolicyFile(TableFile):
     )
     date_order: Annotated[Literal["dmy", "mdy"], Word] | None = Field(
         None, description="Only if the dates leave it in doubt."
+    )
+    expect: ControlTotals | None = Field(
+        None, description="Your own totals, as {rows: 1200, amount: 5400000}."
     )
 
 

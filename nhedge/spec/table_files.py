@@ -1,16 +1,20 @@
 """What the spec may say about how to read a table."""
 
 import re
+from datetime import date
 from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
 from nhedge.errors import suggest
+from nhedge.files.dates import ORIGINS, Calendar
 from nhedge.files.letters import CellRange, Lettered, cell_range, column_letters, column_number
 from nhedge.spec.values import (
     DecimalMark,
     Encoding,
     KeyFault,
+    Money,
     OneOrMore,
     Section,
     Word,
@@ -48,6 +52,25 @@ def _column_as_written(column: str | Lettered) -> str | dict[str, str]:
     return column if isinstance(column, str) else {"column": column_letters(column.number)}
 
 
+def _date_origin(text: str) -> str:
+    try:
+        return text.lower() if text.lower() in ORIGINS else str(date.fromisoformat(text))
+    except ValueError:
+        raise ValueError(
+            f"{shown(text)} is no origin. Give excel, sas, unix or a date such as 1900-01-01."
+        ) from None
+
+
+def _time_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(
+            f"{shown(name)} is not a time zone. Name one such as Europe/London or UTC."
+        ) from None
+    return name
+
+
 _BY_LETTER = {
     "type": "object",
     "properties": {"column": {"type": "string", "pattern": "^[A-Za-z]{1,3}$"}},
@@ -78,6 +101,30 @@ class TableFile(Section):
     )
     decimal: DecimalMark | None = Field(None, description="Only if the file leaves it in doubt.")
     encoding: Encoding | None = Field(None, description="A code page other than Windows-1252.")
+    date_origin: Annotated[str, AfterValidator(_date_origin)] | None = Field(
+        None, description="What a count of days starts from: excel, sas, unix or a date."
+    )
+    time_zone: Annotated[str, AfterValidator(_time_zone)] | None = Field(
+        None, description="The zone in which a timestamp's date is taken, as Europe/Berlin."
+    )
+
+    @property
+    def calendar(self) -> Calendar:
+        """How its dates are read."""
+        origin, zone = self.date_origin, self.time_zone
+        return Calendar(
+            ORIGINS.get(origin) or date.fromisoformat(origin) if origin else None,
+            ZoneInfo(zone) if zone else None,
+        )
+
+
+class ControlTotals(Section):
+    """The user's own totals over the rows that are used. More than 0.1% off is an error."""
+
+    rows: Money | None = Field(None, description="How many rows.")
+    amount: Money | None = Field(None, description="Their amounts, times any weights.")
+    premium: Money | None = Field(None, description="In a policy file, their yearly premiums.")
+    deaths: Money | None = Field(None, description="In a history, the deaths that are studied.")
 
 
 def keys_among(*names: str) -> AfterValidator:

@@ -15,6 +15,8 @@ import numpy as np
 import yaml
 
 from nhedge.errors import InputError, Key, Problem, quoted
+from nhedge.files.contents import File
+from nhedge.files.frames import as_parquet
 
 MAX_DEPTH = 20
 MAX_VALUES = 200_000  # after aliases are expanded
@@ -37,6 +39,7 @@ class Tree:
     lines: dict[Key, int] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     values: int = 0
+    frames: list[File] = field(default_factory=list)  # the tables that came from Python
 
     def convert(self, node: yaml.Node, key: Key) -> Any:
         self.values += 1
@@ -179,6 +182,9 @@ def _from_python(value: Any, key: Key, tree: Tree) -> Any:
         )
     if value is None:
         return None
+    if hasattr(value, "__arrow_c_stream__"):
+        tree.frames.append(as_parquet(value, _place(key, tree)))
+        return tree.frames[-1]
     if isinstance(value, Mapping):
         converted = {}
         for given, item in value.items():
@@ -206,7 +212,7 @@ def _text(value: Any, key: Key, tree: Tree) -> str:
         return str(value).strip()
     raise InputError(
         f"a spec cannot hold a value of type {type(value).__name__}. Give text, a number, a date, "
-        "a list or a mapping. For a table, save it as CSV and name that file.",
+        "a list or a mapping. For a file, give its path or a DataFrame.",
         _place(key, tree),
     )
 

@@ -23,6 +23,7 @@ from pydantic import (
 )
 
 from nhedge.errors import quoted, suggest
+from nhedge.files.contents import File
 from nhedge.files.dates import readings
 from nhedge.files.numbers import number_or_none
 
@@ -168,6 +169,7 @@ def _encoding(name: str) -> str:
 
 def shown(value: Any) -> str:
     kinds: dict[type, str] = {list: "a list", dict: "a mapping", type(None): "an empty value"}
+    kinds[File] = "a table"
     return kinds.get(type(value)) or quoted(value)
 
 
@@ -203,6 +205,10 @@ def _path(value: Any, info: ValidationInfo) -> Path:
     # Backslashes are read as separators everywhere, so that a spec written on Windows travels.
     path = Path(os.path.expanduser(str(value).replace("\\", "/")))  # noqa: PTH111
     return base / path
+
+
+def _table_path(value: Any, info: ValidationInfo) -> Path | File:
+    return value if isinstance(value, File) else _path(value, info)
 
 
 def _source(value: Any, info: ValidationInfo) -> str | Path:
@@ -254,8 +260,8 @@ def _schema(*types: str) -> WithJsonSchema:
     return WithJsonSchema({"type": list(types)})
 
 
-def _absolute(path: str | Path) -> str:
-    return path.resolve().as_posix() if isinstance(path, Path) else path
+def _absolute(path: str | Path | File) -> str:
+    return path.resolve().as_posix() if isinstance(path, Path) else str(path)
 
 
 def _rate_text(rate: float) -> float | str:
@@ -292,6 +298,9 @@ Encoding = Annotated[str, AfterValidator(_encoding)]
 DecimalMark = Literal[".", ","]
 Range = Annotated[Span, PlainValidator(span), PlainSerializer(str), _schema("integer", "string")]
 FilePath = Annotated[Path, PlainValidator(_path), PlainSerializer(_absolute), _schema("string")]
+TablePath = Annotated[
+    Path | File, PlainValidator(_table_path), PlainSerializer(_absolute), _schema("string")
+]
 Source = Annotated[
     str | Path, PlainValidator(_source), PlainSerializer(_absolute), _schema("string")
 ]

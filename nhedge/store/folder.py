@@ -30,7 +30,7 @@ class Folder:
         self, path: Path, *groups: str, warn: Callable[[str], None] = lambda text: None
     ) -> None:
         """Fails now, not after the simulation, if these groups' files could not be replaced."""
-        self.path, self._warn = path, warn
+        self.path, self.warn = path, warn
         self._swap, self._replaced = Swap(path), False
         with self._blamed():
             try:
@@ -145,7 +145,7 @@ class Folder:
             self._lock.acquire(silent)
             return
         if_killed = "" if self._has_locks else f" If it was killed, delete {self._marker}."
-        self._warn(
+        self.warn(
             f"Another command is writing to {self.path}. Waiting up to {seconds:g} s.{if_killed}"
         )
         try:

@@ -19,10 +19,10 @@ def grouped(multiple=lambda age, year: 1, years=range(2012, 2020), exposure=2000
         {
             "age": age,
             "year": year,
-            "deaths": random.poisson(exposure * force(age, 2, year) * multiple(age, year)),
-            "exposure": exposure,
+            "deaths": random.poisson(exposure / 3 * force(age, 2, year) * multiple(age, year)),
+            "exposure": exposure / 3,
         }
-        for age in range(60, 90, 3)
+        for age in range(60, 90)
         for year in years
     ]
 

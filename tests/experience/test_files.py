@@ -121,7 +121,7 @@ def test_bad_rows_are_all_listed(tmp_path):
 
 def test_bad_grouped_rows(tmp_path):
     text = "age,year,deaths,exposure\n70,2015,1,9\n"
-    text += "70-74,2015,1,9\n70,15,1,9\n70,2015,,9\n70,2015,1,0\n"
+    text += "70+,2015,1,9\n70,15,1,9\n70,2015,,9\n70,2015,1,0\n"
     assert [problem.split(":")[0] for problem in problems(tmp_path, text)] == [
         ", row 3, age",
         ", row 4, year",

@@ -126,7 +126,7 @@ def test_bad_keys(keys):
 
 
 def test_parquet_columns_of_every_type():
-    born = [datetime(1955, 6, 1, 13), None, datetime(1971, 1, 2)]
+    born = [datetime(1955, 6, 1, 13, 7), None, datetime(1971, 1, 2)]
     file = as_parquet(
         age=[60, None, 62],
         qx=[1.234, float("nan"), 1e-7],

@@ -9,7 +9,6 @@ import xlsxwriter
 
 from nhedge.errors import InputError
 from nhedge.files.contents import File, read_file
-from nhedge.files.dates import readings
 from nhedge.files.readers import read_table
 from nhedge.files.sheet_xml import UNCALCULATED
 
@@ -117,7 +116,7 @@ def test_both_date_systems(is_1904, serial):
         sheet.write("B2", serial, book.add_format({"num_format": "yyyy-mm-dd"}))
 
     table = read(workbook([[serial]], write, date_1904=is_1904))
-    days = {readings(cell, epoch=table.epoch)["dmy"] for cell in cells(table)[0][:2]}
+    days = {table.calendar.readings(cell)["dmy"] for cell in cells(table)[0][:2]}
     assert days == {date(1955, 6, 1)}
 
 
@@ -174,4 +173,4 @@ def test_real_faulty_workbooks(faults):
     assert rows("error_cell_prefixed_xml")[1][3] == "#N/A"
     assert len(rows("wide_other_sheet")) == 1
     table = read(read_file(faults / "dates_1904.xlsx"))
-    assert readings(table.cell(1, 0), epoch=table.epoch)["dmy"] == date(1955, 6, 1)
+    assert table.calendar.readings(table.cell(1, 0))["dmy"] == date(1955, 6, 1)

@@ -13,9 +13,9 @@ from nhedge.data.curves.quotes import Quotes, kinds_named, years
 from nhedge.errors import InputError, listed, quoted, suggest
 from nhedge.files.columns import distinct, matching
 from nhedge.files.letters import Lettered
+from nhedge.files.meaning import meaning_in
 from nhedge.files.numbers import numeral
 from nhedge.files.table import InputTable, plain
-from nhedge.files.wording import says_percent
 from nhedge.spec.interest import CurveFile
 
 _FEWEST = 3  # maturities
@@ -101,10 +101,10 @@ def _turned(table: InputTable, columns: list[int], name: str) -> InputTable:
     """The table's one row, as a row for each maturity that has a figure."""
     given = [c for c in columns if table.cell(c, 0).casefold() not in _NOT_QUOTED]
     corner = " ".join(table.header[: columns[0]]).strip()  # may give the units or the kind
-    if kinds_named(corner) or says_percent(corner):
+    if kinds_named(corner) or meaning_in(corner).headed_percent:
         name = f"{corner} {name}".strip()
     return replace(
-        table,
+        table.only([columns[0], columns[0]]),
         header=[corner or "maturity", name or "rate"],
         columns=[
             pa.array([table.header[c] for c in given], pa.string()),

@@ -1,4 +1,4 @@
-"""Maturities inside the codes of a series, such as SVENY10, DGS3MO or CMT_10Y."""
+"""Maturities inside the codes of a series, such as SVENY10, DGS3MO or "Euro 10-year yield"."""
 
 import re
 from collections.abc import Sequence
@@ -15,6 +15,7 @@ from nhedge.spec.interest import CurveFile
 
 _FEWEST = 3  # maturities
 _CODE = re.compile(r"([A-Za-z](?:.*[A-Za-z])?)[ _.-]*(\d+(?:\.\d+)?[ _]?[A-Za-z]*)")
+_IN_WORDS = re.compile(r"([^\d(]*?)\b(\d+(?:\.\d+)?)[ -]((?i:year|month))s?\b([^\d(]*)(\(.*\))?")
 _FEDERAL_RESERVE = "the Federal Reserve"
 # By the letters that stand before the maturity.
 _PUBLISHED = {
@@ -47,6 +48,8 @@ def _series(cells: Sequence[str]) -> list[_Series]:
             if maturity[-1].isdigit() and re.search(_IN_MONTHS, words(match[1])):
                 maturity += " months"
             found.setdefault(match[1], {})[column] = maturity
+        elif (match := _IN_WORDS.fullmatch(cell)) and (name := (match[1] + match[4]).split()):
+            found.setdefault(" ".join(name), {})[column] = f"{match[2]} {match[3]}"
     return [_Series(code, own) for code, own in found.items() if len(own) >= _FEWEST]
 
 
@@ -71,7 +74,11 @@ def read(table: InputTable, setting: CurveFile, valuation_date: date | None) -> 
             "zero-coupon yields, SVENY.",
             table.name,
         )
-    labels = [c for c, heading in enumerate(table.header) if not _CODE.fullmatch(heading)]
+    labels = [
+        c
+        for c, heading in enumerate(table.header)
+        if not (_CODE.fullmatch(heading) or re.search(r"\d[ -](?i:year|month)", heading))
+    ]
     table = table.only([*labels, *series.maturities])
     table = replace(table, header=[*table.header[: len(labels)], *series.maturities.values()])
     quotes = across.read(table, setting, valuation_date, series=series.code)

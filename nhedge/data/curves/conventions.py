@@ -10,8 +10,9 @@ from nhedge.arrays import Floats
 from nhedge.data.curves.quotes import RATE, Quotes, kinds_named
 from nhedge.errors import InputError, quoted
 from nhedge.files.columns import Numbers, refuse_rows
-from nhedge.files.wording import says_percent, words
-from nhedge.notices import Notice
+from nhedge.files.meaning import meaning_of
+from nhedge.files.wording import words
+from nhedge.notices import Notice, Severity
 from nhedge.spec.interest import Compounding, CurveFile, Kind, Unit
 from nhedge.spec.values import MAX_BARE_RATE
 
@@ -32,7 +33,6 @@ _COMPOUNDING_IN_TITLES: dict[Compounding, str] = {
     "monthly": r"\bmonthly compound|compound\w* monthly",
     "annual": r"(?<!semi )\bannual(ly)? compound|compound\w* annual|\bannual effective",
 }
-_PERCENT_IN_TITLES = r"\b(in|as) (a )?(per ?cent|%)|\(%\)|\(per ?cent"
 # People call rates of every kind "discount rates", and quote swaps as par or as zero rates.
 _VAGUE = r"\b(disc(ount(ing)?)? ?(rate|curve|yield)|swap|ytm|yield to maturity)"
 LOWEST_FRACTION = -0.05  # no market has been near it, so anything lower is in percent
@@ -101,14 +101,18 @@ def _kind(quotes: Quotes, setting: CurveFile, notices: list[Notice]) -> Kind:
         )
     if named:
         return named[0]
-    for text in (table.title, table.sheet, PurePath(setting.curve).stem):
+    outer = table.words_over(RATE)[1:]
+    for text in (*outer, PurePath(str(setting.curve)).stem):
         others = [kind for kind in kinds_named(text) if kind != "discount"]
+        if others == ["spot"]:
+            break
         if others and "spot" not in others:
             notices.append(
                 Notice(
                     "kind_of_rate_in_doubt",
                     f"{quoted(heading)} is read as spot rates, though {quoted(text)} suggests "
                     f"{KIND_NAMES[others[0]]}. Add kind: {others[0]}, or kind: spot to confirm it.",
+                    Severity.SERIOUS if text in outer else Severity.CAUTION,
                 )
             )
             return "spot"
@@ -197,7 +201,8 @@ def _unit(
     largest = np.abs(bare).max()
     if publisher and publisher.unit == "fraction":
         return "fraction"
-    if publisher or says_percent(table.header[RATE]):
+    meaning = meaning_of(table, RATE)
+    if publisher or meaning.headed_percent:
         if 0 < largest <= MAX_BARE_RATE and bare.min() >= LOWEST_FRACTION:
             raise InputError(
                 f"{quoted(table.header[RATE])} should be in percent, but its largest value is "
@@ -206,7 +211,7 @@ def _unit(
                 table.name,
             )
         return "percent"
-    in_title = kind != "discount" and re.search(_PERCENT_IN_TITLES, table.title.lower())
+    in_title = kind != "discount" and meaning.lives_per and meaning.lives_per.value == 100
     if in_title and (largest > MAX_BARE_RATE or bare.min() < LOWEST_FRACTION):
         return "percent"
     if kind != "discount":
@@ -223,6 +228,7 @@ def _unit(
                     "unit_in_doubt",
                     f"{largest:g} is read as {100 * largest:g}%. If it is {largest:g}%, add unit: "
                     "percent; or unit: fraction to confirm it.",
+                    Severity.SERIOUS if in_title else Severity.CAUTION,
                 )
             )
     return "fraction"

@@ -15,16 +15,16 @@ from nhedge.data.curves.quotes import (
     MATURITY,
     RATE,
     Quotes,
-    maturity_unit_named,
     years,
 )
 from nhedge.errors import InputError
 from nhedge.files.columns import read_numbers, refuse_rows, translate
-from nhedge.files.contents import File, read_file
+from nhedge.files.contents import File, read_table_file
 from nhedge.files.dates import MONTHS_IN_YEAR
+from nhedge.files.meaning import meaning_of
 from nhedge.files.readers import only_table, read_tables
 from nhedge.files.table import InputTable
-from nhedge.notices import Notice
+from nhedge.notices import Notice, Severity
 from nhedge.spec.interest import Compounding, CurveFile, Kind
 
 _PUBLISHERS = (eiopa, bank_of_england, treasury)
@@ -33,15 +33,19 @@ _ONE_HEADING, _ACROSS, _LIKELY_HEADINGS, _BOTH_HEADINGS, _PUBLISHED = range(1, 6
 _WANTED = "maturity and rate. Name other headings with columns: {maturity: HEADING, rate: HEADING}"
 LOWEST_RATE, HIGHEST_RATE = -0.5, 1
 
+_LATEST_START = 10  # years; no published curve has its shortest maturity beyond it
+_UNITS = {1: "years", 4: "quarters", 12: "months", 52: "weeks", 365: "days"}  # by steps in a year
 _A_YEAR = {"annual": 1, "semiannual": 2, "monthly": MONTHS_IN_YEAR}
 
 
 def read_curve(setting: CurveFile, valuation_date: date | None = None) -> Interest:
-    file = read_file(setting.curve)
+    file = read_table_file(setting.curve)
     quotes = _quotes(file, setting, valuation_date)
     table = quotes.table
     notices = [*table.notices, *quotes.notices, *_check_date(quotes, setting, valuation_date)]
     maturities = _maturities(table, setting)
+    if maturities.min() > _LATEST_START and len(maturities) > 1 and not setting.maturity_unit:
+        notices.append(_starts_late(table, maturities))
     numbers = read_numbers(table, [RATE], decimal=setting.decimal)[RATE]
     refuse_rows(table, RATE, np.isnan(numbers.values), "is not a rate. Correct or remove the row.")
     conventions = settle(quotes, setting, maturities, numbers, notices)
@@ -73,7 +77,9 @@ def _is_coded(cells: Sequence[str], setting: CurveFile) -> bool:
 
 def _quotes(file: File, setting: CurveFile, valuation_date: date | None) -> Quotes:
     score, wanted = partial(_score, setting), _WANTED
-    tables = read_tables(file, score, wanted, setting.sheet, setting.encoding, setting.range)
+    tables = read_tables(
+        file, score, wanted, setting.sheet, setting.encoding, setting.range, setting.calendar
+    )
     tables = list(filter(bank_of_england.is_whole_spot_curve, tables)) or tables
     for publisher in _PUBLISHERS:
         if published := list(filter(publisher.holds, tables)):
@@ -106,19 +112,30 @@ def _check_date(quotes: Quotes, setting: CurveFile, valuation_date: date | None)
 
 
 def _maturities(table: InputTable, setting: CurveFile) -> Floats:
-    unit = setting.maturity_unit or maturity_unit_named(table.header[MATURITY], table.title)
+    said = meaning_of(table, MATURITY).steps_a_year
+    unit = setting.maturity_unit or _UNITS[said.value if said else 1]
     maturities = translate(table.columns[MATURITY], lambda text: years(text, unit))
     refuse_rows(
         table,
         MATURITY,
         ~(maturities <= LONGEST_MATURITY),
         "is not a maturity. Give years from today; for months, add maturity_unit: months, "
-        "and for days, maturity_unit: days.",
+        "for days, maturity_unit: days, and for hundredths of a year, maturity_unit: 1/100.",
     )
     repeated = np.ones(len(maturities), dtype=bool)
     repeated[np.unique(maturities, return_index=True)[1]] = False
     refuse_rows(table, MATURITY, repeated, "repeats a maturity. Keep one rate for each.")
     return maturities
+
+
+def _starts_late(table: InputTable, maturities: Floats) -> Notice:
+    return Notice(
+        "curve_starts_late",
+        f"the shortest maturity in {table.name} is read as {maturities.min():g} years, where no "
+        "curve starts. For hundredths of a year, add maturity_unit: 1/100; for months, "
+        "maturity_unit: 1/12; or maturity_unit: years to confirm it.",
+        Severity.SERIOUS,
+    )
 
 
 def _spot_curve(

@@ -2,6 +2,7 @@
 
 import re
 from calendar import monthrange
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -9,22 +10,23 @@ import numpy as np
 from nhedge.arrays import Bools
 from nhedge.errors import InputError, quoted
 from nhedge.files.columns import distinct, refuse_rows
-from nhedge.files.dates import ORDERS, readings
+from nhedge.files.date_doubts import date_doubts
+from nhedge.files.dates import ORDERS
 from nhedge.files.table import InputTable
 
 _LATEST = date(2069, 12, 31)  # two-digit years run from 1970
 
 
-def _readings(text: str, epoch: date) -> dict[str, date]:
+def _readings(text: str, table: InputTable) -> dict[str, date]:
     """As for any date; but a month, such as 201912 or 2019-12, stands for its last day."""
     if month := re.fullmatch(r"((?:19|20)\d\d)[-/mM]?(0[1-9]|1[0-2])", text):
         year, number = int(month[1]), int(month[2])
         return dict.fromkeys(ORDERS, date(year, number, monthrange(year, number)[1]))
-    return readings(text, _LATEST, epoch)
+    return table.calendar.readings(text, _LATEST)
 
 
 def has_dates(table: InputTable, column: int) -> bool:
-    return any(_readings(text, table.epoch) for text in distinct(table.columns[column])[0])
+    return any(_readings(text, table) for text in distinct(table.columns[column])[0])
 
 
 def on_date(
@@ -36,7 +38,8 @@ def on_date(
 ) -> tuple[InputTable, date | None]:
     """The rows of the chosen date, of the only one, or of the valuation date; and that date."""
     texts, codes = distinct(table.columns[column])
-    read = [_readings(text, table.epoch) for text in texts]
+    table = replace(table, notices=(*table.notices, *date_doubts(table, column)))
+    read = [_readings(text, table) for text in texts]
     if len(texts) == 1 and chosen is None:
         days = set(read[0].values())
         if valuation_date in days or len(days) != 1:

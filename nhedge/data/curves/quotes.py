@@ -34,27 +34,23 @@ class Quotes:
     notices: tuple[Notice, ...] = ()
 
 
-_IN_A_YEAR = {"y": 1, "m": MONTHS_IN_YEAR, "w": DAYS_IN_YEAR / 7, "d": DAYS_IN_YEAR}
+_IN_A_YEAR = {"y": 1, "m": MONTHS_IN_YEAR, "w": DAYS_IN_YEAR / 7, "d": DAYS_IN_YEAR, "q": 4}
 _MATURITY = re.compile(
     r"(.*?)\s*(y|yrs?|years?|m|mos?|mths?|months?|w|wks?|weeks?|d|days?)?", re.IGNORECASE
 )
 
 
-def years(text: str, unit: str = "years") -> float | None:
-    """A maturity such as 10, 10Y, 6 months or 7D. `unit` is that of a bare number."""
+def years(text: str, unit: str | float = "years") -> float | None:
+    """A maturity such as 10, 10Y, 6 months or 7D.
+
+    A `unit` that is a word is that of a bare number. One that is a number of years holds for all.
+    """
     match = _MATURITY.fullmatch(narrow(text))
     if match and (value := number_or_none(match[1].replace(",", "."))) is not None and value >= 0:
-        return value / _IN_A_YEAR[(match[2] or unit)[0].lower()]
+        if isinstance(unit, str):
+            return value / _IN_A_YEAR[(match[2] or unit)[0].lower()]
+        return round(value * unit, 12)
     return None
-
-
-def maturity_unit_named(heading: str, title: str) -> str:
-    """The unit of bare maturities, by their heading or else by what the title says of them."""
-    for unit in ("month", "week", "day", "year"):
-        if unit in heading.lower():
-            return f"{unit}s"
-    said = re.search(r"\b(maturit\w+|tenors?|terms?) (\w+ ){0,3}?(months|days)\b", words(title))
-    return said[3] if said and "year" not in title.lower() else "years"
 
 
 _KIND_WORDS: dict[Kind, str] = {

@@ -1,8 +1,9 @@
 """The cells of a history of deaths, read as numbers, dates and statuses."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pyarrow as pa
@@ -12,10 +13,17 @@ from nhedge.arrays import Bools, Floats, Ints
 from nhedge.data.extracts.advice import codes_key
 from nhedge.data.extracts.cells import CellReader
 from nhedge.data.extracts.codes import NOT_GIVEN, Codes, Vocabulary, with_codes, without_codes
-from nhedge.data.extracts.conventions import DateColumn, TwoReadings, date_order, numbers_by_column
+from nhedge.data.extracts.conventions import (
+    NOT_A_DATE,
+    DateColumn,
+    TwoReadings,
+    date_order,
+    numbers_by_column,
+)
 from nhedge.data.extracts.faults import Complaint, Faults
 from nhedge.errors import Problem, listed, quoted
-from nhedge.files.columns import Numbers, distinct, rewritten
+from nhedge.files.columns import Numbers, distinct, rewritten, translate
+from nhedge.files.numbers import number_or_none
 from nhedge.files.table import InputTable
 from nhedge.spec.experience import HistoryFile
 from nhedge.spec.policy_cells import SEX_NAMES, Choice
@@ -32,7 +40,9 @@ STATUSES = Choice(
 ALIVE, DIED, LEFT = range(3)
 DATES = ("born", "issue_date", "entry_date", "exit_date", "death_date")
 _OF_POLICIES = ("issue_age", "amount", "rating", "sex")  # read just as a policy file's are
-_OF_GROUPS = ("age", "year", "duration", "deaths", "exposure")
+AMOUNTS = ("death_amount", "exposure_amount")
+_SUMS = ("deaths", "exposure", *AMOUNTS)
+_BAND = re.compile(r"\[?(\d{1,4})\s*(?:-|–|to)\s*(\d{1,4})\]?")
 _AHEAD = 20  # a two-digit year, but for a birth, is at most this many years after the study
 
 
@@ -76,29 +86,61 @@ class HistoryCells:
 
     @cached_property
     def _of_policies(self) -> dict[str, Floats]:
-        shared = {name: self.found[name] for name in _OF_POLICIES if name in self.found}
+        names = ("sex",) if "deaths" in self.found else _OF_POLICIES
+        shared = {name: self.found[name] for name in names if name in self.found}
         table, coded = without_codes(self.table, shared, self.settings.codes)
         cells = CellReader(table, shared, self.settings, self.faults)
         return with_codes(cells.words() | cells.quantities(), coded)
 
-    def of_groups(self, name: str) -> Floats:
-        """The age, year, duration, deaths or exposure of grouped rows. No cell may be empty."""
-        numbers = self._group_numbers[self.found[name]]
+    def sums(self, name: str) -> Floats:
+        """The deaths or exposure of grouped rows, or their amounts. No cell may be empty."""
+        numbers = self._sums[self.found[name]]
         values = numbers.values * self.settings.multiply.get(name, 1)
-        single = " Give single years, not bands." if name in ("age", "year", "duration") else ""
-        self.blame(numbers.unreadable, name, f"is not a number.{single or ' Correct it.'}")
+        self.blame(numbers.unreadable, name, "is not a number. Correct it.")
         self.faults.add(np.isnan(values), name, f"the {name} cell is empty. Fill it in.")
         self.blame(numbers.percent, name, "is a percentage. Correct it.")
         self.blame(values < 0, name, "is negative. Correct it.")
-        self.blame(values > 1e12, name, "is too large. Correct it.")
-        if single:
-            self.blame(values > np.floor(values), name, "is not in whole years. Round it down.")
+        self.blame(values > (1e18 if name in AMOUNTS else 1e12), name, "is too large. Correct it.")
         return values
 
+    def is_priced(self, name: str) -> bool:
+        """Whether any cell of one of the `sums` has a currency's sign."""
+        return bool(self._sums[self.found[name]].currencies)
+
     @cached_property
-    def _group_numbers(self) -> dict[int, Numbers]:
-        columns = [self.found[name] for name in _OF_GROUPS if name in self.found]
-        return numbers_by_column(self.table, columns, (), self.settings.decimal, missing=("",))
+    def _sums(self) -> dict[int, Numbers]:
+        columns = [self.found[name] for name in _SUMS if name in self.found]
+        money = [self.found[name] for name in AMOUNTS if name in self.found]
+        return numbers_by_column(self.table, columns, money, self.settings.decimal, missing=("",))
+
+    def span(self, name: str, width: int = 1) -> tuple[Floats, Floats]:
+        """The first and last age, year or duration of grouped rows. A number alone is the first
+        of `width`, and a band is written as 75-79.
+        """
+
+        def end(text: str, which: int) -> float | None:
+            if band := _BAND.fullmatch(text):
+                return int(band[which + 1])
+            number = None if "%" in text else number_or_none(text)
+            return None if number is None else number + which * (width - 1)
+
+        cells = self.table.columns[self.found[name]]
+        first, last = (translate(cells, partial(end, which=which)) for which in (0, 1))
+        self.faults.add(
+            ~self.table.filled(self.found[name]), name, f"the {name} cell is empty. Fill it in."
+        )
+
+        def complaint(row: int) -> str:
+            key = codes_key(name, [self.table.cell(self.found[name], row)])
+            return (
+                f"{self.text(name, row)} is not a number, nor a band such as 75-79. Correct it, or "
+                f"say what it means with {key}."
+            )
+
+        self.faults.add(~(first <= last), name, complaint)
+        self.blame(first < 0, name, "is negative. Correct it.")
+        self.blame(first > np.floor(first), name, "is not in whole years. Round it down.")
+        return first, last
 
     def statuses(self) -> Floats:
         """ALIVE, DIED or LEFT."""
@@ -126,11 +168,7 @@ class HistoryCells:
             order = self.settings.date_order or date_order(self.table, column, both_ways)
             days[name] = both_ways[column].values[order]
             if (unread := np.isnan(days[name]) & self.table.filled(column)).any():
-                self.blame(
-                    unread & self.says_something(name),
-                    name,
-                    "is not a date, or not in the order of the others. Write it as 1960-12-31.",
-                )
+                self.blame(unread & self.says_something(name), name, f"{NOT_A_DATE}.")
         return days
 
     def _both_ways(self, name: str, end: date) -> TwoReadings:

@@ -2,23 +2,34 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
+from nhedge.data.experience.cells import AMOUNTS, HistoryCells
+from nhedge.data.experience.records import NOT_COUNTS
 from nhedge.data.extracts.advice import described, ignore_key
-from nhedge.data.extracts.headings import CURRENCIES, OTHER_UNITS, is_identifier
+from nhedge.data.extracts.headings import CURRENCIES, is_identifier
+from nhedge.data.extracts.opening import ignored_columns
 from nhedge.errors import InputError, Problem, listed, quoted
 from nhedge.files.columns import distinct
 from nhedge.files.headings import Headings, bare, only_column
-from nhedge.files.letters import Lettered
+from nhedge.files.meaning import Said, meaning_of
 from nhedge.files.table import InputTable, plain
-from nhedge.notices import Notice
-from nhedge.spec.experience import GROUPED, HEADINGS, INDIVIDUAL, HistoryFile
+from nhedge.notices import Notice, Severity
+from nhedge.spec.experience import FURTHER_GROUPED, GROUPED, HEADINGS, INDIVIDUAL, HistoryFile
+
+SPELLINGS = {name: (*own, *FURTHER_GROUPED.get(name, ())) for name, own in HEADINGS.items()}
+_ENOUGH = (("born",), ("issue_date",), ("deaths", "exposure", "year"))  # to tell a file's kind
 
 
 def find_columns(table: InputTable, settings: HistoryFile) -> dict[str, int]:
     """Each field's column. A file with a column of deaths is grouped, and has only such fields."""
-    ignored = _ignored(table, settings)
+    ignored = ignored_columns(table, settings)
     header = ["" if column in ignored else heading for column, heading in enumerate(table.header)]
-    candidates = Headings(HEADINGS, settings.columns).candidates(replace(table, header=header))
+    named = replace(table, header=header)
+    candidates = Headings(HEADINGS, settings.columns).candidates(named)
+    if not any(set(fields) <= set(candidates) for fields in _ENOUGH):
+        candidates = Headings(SPELLINGS, settings.columns).candidates(named) | candidates
+    _drop_unusable(candidates, settings)
     fields = GROUPED if "deaths" in candidates else INDIVIDUAL
     kind = "grouped rows" if fields is GROUPED else "a row for each policy, and no column of deaths"
     stated = {
@@ -33,26 +44,37 @@ def find_columns(table: InputTable, settings: HistoryFile) -> dict[str, int]:
                     f"{table.name} has {kind}, so its fields are {', '.join(fields)}. Remove this.",
                     key=(key, name),
                 )
+    for key in (
+        ("age_basis",) if fields is GROUPED else ("age_band", "first_duration", "exposure_type")
+    ):
+        if getattr(settings, key) is not None:
+            raise InputError(f"{table.name} has {kind}. Remove this.", key=(key,))
     found = {n: only_column(table, n, own) for n, own in candidates.items() if n in fields}
     if problems := [*_missing(table, found, settings), *_in_doubt(table, found, settings)]:
         raise InputError(Problem(problem, table.name) for problem in problems)
     return found
 
 
-def _ignored(table: InputTable, settings: HistoryFile) -> set[int]:
-    """The columns under `ignore`, but for any that `columns` names."""
-    named = {plain(c) for c in settings.ignore or () if isinstance(c, str)}
-    named -= {plain(c) for c in settings.columns.values() if isinstance(c, str)}
-    lettered = {
-        c.number - table.first_column for c in settings.ignore or () if isinstance(c, Lettered)
-    }
-    return lettered | {c for c, heading in enumerate(table.header) if plain(heading) in named}
+def _drop_unusable(candidates: dict[str, list[int]], settings: HistoryFile) -> None:
+    """In grouped rows, an amount needs its fellow, and an issue age only checks the duration."""
+    if "deaths" not in candidates:
+        return
+    if not any(map(settings.columns.get, AMOUNTS)) and not set(AMOUNTS) <= set(candidates):
+        for name in AMOUNTS:
+            candidates.pop(name, None)
+    if "duration" not in candidates or len(candidates.get("issue_age", ())) > 1:
+        candidates.pop("issue_age", None)
 
 
 def _missing(table: InputTable, found: Mapping[str, int], settings: HistoryFile) -> Iterator[str]:
     among = f"among {listed(filter(None, table.header), most=12)}"
     if "deaths" in found:
-        needed = ["age", "year", "exposure"]
+        needed = ["age", "exposure", *(AMOUNTS if set(AMOUNTS) & set(found) else ())]
+        if "year" not in found and not (settings.start and settings.end):
+            yield (
+                f"no column is the year, {among}. Name it with columns: {{year: HEADING}}; or if "
+                "the years are pooled, give the study's start and end."
+            )
     elif "exposure" in map(bare, table.header) and not {"born", "issue_date"} & set(found):
         needed = ["deaths"]
     else:
@@ -73,21 +95,11 @@ def _missing(table: InputTable, found: Mapping[str, int], settings: HistoryFile)
 
 
 def _in_doubt(table: InputTable, found: Mapping[str, int], settings: HistoryFile) -> Iterator[str]:
-    """Refuse exposure in other units, and mixed currencies. Amounts may be in any one unit."""
-    heading = table.header[found["exposure"]] if "exposure" in found else ""
-    if "exposure" not in settings.multiply and (
-        OTHER_UNITS.search(heading) or "days" in plain(heading)
+    """Refuse exposure that is headed as something else, and mixed currencies."""
+    yield from (text for said, text in _not_years_lived(table, found, settings) if said.in_heading)
+    for column in (
+        spare_columns(table, found, settings) if {"amount", *AMOUNTS} & set(found) else ()
     ):
-        yield (
-            f"{quoted(heading)} is not in years of life. Convert it with multiply: "
-            "{exposure: FACTOR}, such as 1/12; or give 1 if it is right as it is."
-        )
-    if "initial" in plain(heading):
-        yield (
-            f"{quoted(heading)} looks like initial exposure, and the study needs central. Take "
-            f"half of each row's deaths from it, under another heading."
-        )
-    for column in _unread(table, found, settings) if "amount" in found else ():
         if plain(heading := table.header[column]) in CURRENCIES:
             currencies = sorted({text.upper() for text in distinct(table.columns[column])[0]})
             if len(currencies) > 1:
@@ -97,9 +109,64 @@ def _in_doubt(table: InputTable, found: Mapping[str, int], settings: HistoryFile
                 )
 
 
-def _unread(table: InputTable, found: Mapping[str, int], settings: HistoryFile) -> list[int]:
+def _not_years_lived(
+    table: InputTable, found: Mapping[str, int], settings: HistoryFile
+) -> Iterator[tuple[Said[Any], str]]:
+    if "exposure" not in found:
+        return
+    meaning = meaning_of(table, found["exposure"])
+    multiple, steps = (
+        said if said and said.value > 1 else None
+        for said in (meaning.multiple, meaning.steps_a_year)
+    )
+    if (said := multiple or steps) and "exposure" not in settings.multiply:
+        factor = f"{multiple.value if multiple else 1}{f'/{steps.value}' if steps else ''}"
+        yield (
+            said,
+            f"{said} says that the exposure is not in years of life. Convert it with multiply: "
+            f"{{exposure: {factor}}}, or another factor; or give 1 if it is right as it is.",
+        )
+    if meaning.is_initial and meaning.is_initial.value and not settings.exposure_type:
+        yield (
+            meaning.is_initial,
+            f"{meaning.is_initial} looks like initial exposure, and the study needs central. Add "
+            "exposure_type: initial, which takes half of each row's deaths from it; or "
+            "exposure_type: central if it is right as it is.",
+        )
+
+
+def in_other_units(cells: HistoryCells) -> Iterator[Notice]:
+    """Serious warnings that grouped rows are not counts of deaths and years lived.
+
+    Amounts may be in any one unit.
+    """
+    table, found, settings = cells.table, cells.found, cells.settings
+    doubts = [text for _, text in _not_years_lived(table, found, settings)]
+    deaths, exposure = (meaning_of(table, found[name]) for name in ("deaths", "exposure"))
+    if "deaths" not in settings.multiply:
+        money = [s for s in (deaths.is_money, exposure.is_money) if s and s.value]
+        money = [said for said in money if said.in_heading or "death_amount" not in found]
+        if money or cells.is_priced("deaths"):
+            words = money[0] if money else "a currency's sign"
+            doubts.append(f"{words} says that these are sums of money, not counts. {NOT_COUNTS}")
+        elif said := deaths.multiple:
+            doubts.append(
+                f"{said} stands over the deaths. Convert them with multiply: "
+                f"{{deaths: {said.value}}}; or give 1 if they are right as they are."
+            )
+    steps = meaning_of(table, found["duration"]).steps_a_year if "duration" in found else None
+    if steps and steps.value > 1:
+        doubts.append(
+            f"{steps} says that the duration is not in years. Give whole years under another "
+            "heading, or leave it out with columns: {duration: null}."
+        )
+    for doubt in doubts:
+        yield Notice("experience_in_other_units", f"in {table.name}, {doubt}", Severity.SERIOUS)
+
+
+def spare_columns(table: InputTable, found: Mapping[str, int], settings: HistoryFile) -> list[int]:
     """The columns that are neither used nor declined."""
-    settled, ignored = set(map(plain, settings.where)), _ignored(table, settings)
+    settled, ignored = set(map(plain, settings.where)), ignored_columns(table, settings)
     declined = Headings({n: HEADINGS[n] for n, c in settings.columns.items() if c is None}, {})
     return [
         column
@@ -116,7 +183,7 @@ def unread_columns(
     """Warn of ignored columns. An unread date of entry, say, would overstate the exposure."""
     columns = [
         column
-        for column in _unread(table, found, settings)
+        for column in spare_columns(table, found, settings)
         if not is_identifier(heading := table.header[column])
         and plain(heading) not in CURRENCIES
         and (heading or column > 0)  # R and pandas write row numbers first, with no heading

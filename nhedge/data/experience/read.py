@@ -1,6 +1,5 @@
 """Reading a history of deaths, with a row for each policy or for each age and year."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
@@ -8,21 +7,30 @@ import numpy as np
 
 from nhedge.arrays import Bools, Floats, Ints, given
 from nhedge.data.experience.cells import DIED, LEFT, HistoryCells
-from nhedge.data.experience.headings import find_columns, unread_columns
-from nhedge.data.experience.records import NEVER, NO_DURATION, Groups, PolicyRecords, year_and_day
-from nhedge.data.extracts.headings import is_identifier
+from nhedge.data.experience.doubts import doubts_about_lives
+from nhedge.data.experience.groups import read_groups
+from nhedge.data.experience.headings import (
+    SPELLINGS,
+    find_columns,
+    in_other_units,
+    spare_columns,
+    unread_columns,
+)
+from nhedge.data.experience.records import NEVER, Groups, PolicyRecords, year_and_day
+from nhedge.data.extracts.copies import copies
+from nhedge.data.extracts.opening import open_extract
 from nhedge.data.extracts.totals import without_totals
-from nhedge.errors import InputError, counted, listed, quoted
-from nhedge.files.columns import surely_all_differ
-from nhedge.files.contents import Checksum, read_file
-from nhedge.files.headings import Headings
-from nhedge.files.readers import read_table
+from nhedge.data.extracts.unread import beside_the_range, sex_doubts
+from nhedge.errors import InputError, quoted
+from nhedge.files.contents import Checksum
 from nhedge.files.selection import select
-from nhedge.files.table import InputTable
-from nhedge.notices import Notice, Severity
-from nhedge.spec.experience import EARLIEST, HEADINGS, LATEST, HistoryFile
+from nhedge.notices import Notice
+from nhedge.spec.experience import HEADINGS, HistoryFile
 
 YEARS_APART = 1  # how far an age at issue, which may be rounded, can stray from the true one
+_WANTED = "headings such as born and exit_date, or age and deaths; name them with columns"
+_HALF_A_YEAR, _LEAP_YEAR = 183, 366  # days
+_NOBODY_REACHES = 130  # an age
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,7 @@ class OwnHistory:
 
     records: PolicyRecords | Groups
     sex: Floats | None  # [row]: a position in SEX_NAMES; None if the file does not say
+    sex_doubts: dict[str, Notice]  # if it does not: why its rows may not all be of each sex
     file: Checksum
     notes: list[str]  # how it was understood
     notices: list[Notice]
@@ -38,17 +47,17 @@ class OwnHistory:
 
 def read_history(settings: HistoryFile) -> OwnHistory:
     """From a CSV, TSV, xlsx or Parquet file. Bad rows are all listed in one error."""
-    table, checksum = _table(settings)
+    table, checksum = open_extract(settings, SPELLINGS, _WANTED)
     found = find_columns(table, settings)
     used = ", ".join(f"{quoted(table.header[column])} as {name}" for name, column in found.items())
     notes, notices = [f"File: {table.name}", f"Used: {used}"], list(table.notices)
     notes += [f"Multiplied: {name} by {factor:g}" for name, factor in settings.multiply.items()]
     table = without_totals(table, found, settings.decimal, notes, notices)
     table = select(table, settings.where, notes)
-    cells = HistoryCells(table, found, settings)
+    cells, spare = HistoryCells(table, found, settings), spare_columns(table, found, settings)
     records: PolicyRecords | Groups
     if "deaths" in found:
-        records = _read_groups(cells)
+        records = read_groups(cells, notices)
     elif settings.start and settings.end:
         records = _read_lives(cells, settings.start, settings.end)
     else:
@@ -56,45 +65,24 @@ def read_history(settings: HistoryFile) -> OwnHistory:
             f"{table.name} has a row for each policy, so the study needs its first and last days. "
             "Give both, as in start: 2012-01-01 and end: 2019-12-31."
         )
-    sex = None
+    sex, doubts = None, {}
     if "sex" in found or settings.defaults.sex:
         sex = cells.as_for_policies("sex")
         cells.faults.add(np.isnan(sex), "sex", "the sex is missing. Fill it in, or give defaults.")
+    else:
+        doubts = sex_doubts(
+            table, [found["deaths"]] if "deaths" in found else found.values(), spare
+        )
     cells.faults.check()
     notices += unread_columns(table, found, settings)
-    if isinstance(records, PolicyRecords):
-        notices += [*_repeated_policies(table, found, records), *_outliving(table, records)]
-    return OwnHistory(records, sex, checksum, notes, notices)
-
-
-def _table(settings: HistoryFile) -> tuple[InputTable, Checksum]:
-    file = read_file(settings.file)
-    score = Headings(HEADINGS, settings.columns, settings.range).score
-    wanted = "headings such as born and exit_date, or age and deaths; name them with columns"
-    table = read_table(file, score, wanted, settings.sheet, settings.encoding, settings.range)
-    return table, file.checksum()
-
-
-def _read_groups(cells: HistoryCells) -> Groups:
-    """Deaths and central exposure by age and year. Bad rows are kept, and put in `cells.faults`."""
-    age, year, deaths, exposure = map(cells.of_groups, ("age", "year", "deaths", "exposure"))
-    duration = np.full(len(age), float(NO_DURATION))
-    if "duration" in cells.found:
-        duration = cells.of_groups("duration")
-        cells.blame(duration > age, "duration", "is more than the age. Correct one of them.")
-    cells.blame(
-        (year < EARLIEST) | (year > LATEST), "year", "is no calendar year. Give four digits."
-    )
-    cells.faults.add(
-        (deaths > 0) & (exposure == 0),
-        "exposure",
-        "there are deaths but no exposure. Give the years that those lives lived before they died.",
-    )
-    return Groups(cells.table.rows, _whole(age), _whole(year), _whole(duration), deaths, exposure)
-
-
-def _whole(values: Floats) -> Ints:
-    return np.nan_to_num(values).clip(0, 9999).astype(np.int64)
+    notices += beside_the_range(table, settings, HEADINGS, found)
+    if isinstance(records, Groups):
+        notices += in_other_units(cells)
+        is_telling = (records.deaths > 1) | ((records.exposure % 1 > 0) & (records.exposure > 10))
+        notices += copies(table, spare, is_telling)
+    else:
+        notices += doubts_about_lives(cells, spare, records)
+    return OwnHistory(records, sex, doubts, checksum, notes, notices)
 
 
 def _read_lives(cells: HistoryCells, start: date, end: date) -> PolicyRecords:
@@ -103,6 +91,16 @@ def _read_lives(cells: HistoryCells, start: date, end: date) -> PolicyRecords:
     exit, died = _exits(cells, days)
     issue_year, anniversary = _year_and_day(days["issue_date"])
     birth_year, birthday = _births(cells, days, issue_year, anniversary)
+    if "status" in cells.found:  # with none, a far date is how a file says that nobody has died
+        cells.faults.add(
+            died
+            & cells.table.filled(cells.found["status"])
+            & (birth_year > 0)
+            & (exit > (birth_year + _NOBODY_REACHES) * 365.25),
+            "death_date" if "death_date" in cells.found else "exit_date",
+            "this death has a date that stands for none, so it would not be counted. Give its "
+            "date, or your best estimate; or correct the status.",
+        )
     entry = _entries(cells, days, exit, start)
     amount, rating = cells.as_for_policies("amount"), cells.as_for_policies("rating")
     if "amount" in cells.found:
@@ -172,7 +170,9 @@ def _exits(cells: HistoryCells, days: dict[str, Floats]) -> tuple[Floats, Bools]
 def _births(
     cells: HistoryCells, days: dict[str, Floats], issue_year: Ints, anniversary: Ints
 ) -> tuple[Ints, Ints]:
-    """A life known only by its issue age has its birthdays on the policy's anniversaries."""
+    """A life known only by its issue age has its birthdays on the policy's anniversaries, or half
+    a year before them if that age is at the last birthday.
+    """
     issue_age, born = cells.as_for_policies("issue_age"), ~np.isnan(days["born"])
     year, birthday = _year_and_day(days["born"])
     by_issue = ~np.isnan(issue_age) & (issue_year > 0)
@@ -192,7 +192,9 @@ def _births(
         "columns: {issue_age: null}.",
     )
     from_issue = issue_year - np.nan_to_num(issue_age).clip(0, 999).astype(np.int64)
-    return np.where(born, year, from_issue), np.where(born, birthday, anniversary)
+    earlier = _HALF_A_YEAR if cells.settings.age_basis == "last_birthday" else 0
+    years_back, day = np.divmod(anniversary - earlier, _LEAP_YEAR)
+    return np.where(born, year, from_issue + years_back), np.where(born, birthday, day)
 
 
 def _entries(cells: HistoryCells, days: dict[str, Floats], exit: Floats, start: date) -> Ints:
@@ -241,46 +243,3 @@ def _persons(cells: HistoryCells, birth_year: Ints, born: Floats) -> Ints:
         ),
     )
     return person
-
-
-def _repeated_policies(
-    table: InputTable, found: dict[str, int], lives: PolicyRecords
-) -> Iterator[Notice]:
-    """One life in several rows at once, as when yearly extracts are stacked."""
-    names = [c for c, heading in enumerate(table.header) if is_identifier(heading)]
-    if "person" in found or not names:
-        return
-    column = table.columns[names[0]]
-    if surely_all_differ(column):
-        return
-    name: Ints = column.dictionary_encode().indices.to_numpy()
-    order = np.lexsort((lives.entry, lives.birthday, lives.birth_year, name))
-    later, earlier = order[1:], order[:-1]
-    again = table.filled(names[0])[later] & (lives.entry[later] <= lives.exit[earlier])
-    for alike in (name, lives.birth_year, lives.birthday):
-        again &= alike[later] == alike[earlier]
-    if again.any():
-        heading = table.header[names[0]]
-        yield Notice(
-            "experience_repeated_rows",
-            f"in {table.name}, row {listed(np.sort(table.rows[later[again]]))} has the "
-            f"{quoted(heading)} and the age of another that is exposed at the same time, and each "
-            "counts as a life. Remove any duplicates; if they are one person's policies, add "
-            f"columns: {{person: {heading}}}.",
-            Severity.SERIOUS if again.mean() > 0.01 else Severity.CAUTION,
-        )
-
-
-def _outliving(table: InputTable, lives: PolicyRecords) -> Iterator[Notice]:
-    """Policies that run on after their person has died under another."""
-    if lives.person is None:
-        return
-    death = np.full(lives.person.max() + 1, NEVER)
-    np.minimum.at(death, lives.person[lives.died], lives.exit[lives.died])
-    if (late := ~lives.died & (lives.exit > death[lives.person])).any():
-        yield Notice(
-            "experience_outlives_person",
-            f"in {table.name}, {counted(int(late.sum()), 'policy', 'policies')} of a person who "
-            f"has died under another stayed in force, in row {listed(table.rows[late])}. "
-            "Record the death on each, or A/E is too low.",
-        )

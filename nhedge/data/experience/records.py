@@ -11,6 +11,11 @@ from nhedge.spec.sections import OLDEST
 
 NO_DURATION = OLDEST + 1  # stands for an unknown one, which is past any select period
 NEVER = date.max.toordinal()  # the exit of a policy that is still in force
+NOT_COUNTS = (
+    "Each unit would count as a death, so the study's error would be far too small. Name the "
+    "counts as deaths and exposure, and these as death_amount and exposure_amount. With no counts, "
+    "divide by the mean amount of a policy, as in multiply: {deaths: 1/MEAN, exposure: 1/MEAN}."
+)
 _LEAP_DAY = 59  # days from 1 January to 29 February
 _UNIX_EPOCH = date(1970, 1, 1).toordinal()
 
@@ -47,13 +52,20 @@ class PolicyRecords(_Rows):
 
 @dataclass(frozen=True)
 class Groups(_Rows):
-    """A row for each age last birthday and calendar year, and perhaps whole years in force."""
+    """A row for each age last birthday and calendar year, and perhaps whole years in force.
+
+    A row may cover a band of ages, and several years.
+    """
 
     age: Ints
+    last_age: Ints
     year: Ints
+    last_year: Ints
     duration: Ints
     deaths: Floats
     exposure: Floats  # central, in years
+    death_amount: Floats | None = None
+    exposure_amount: Floats | None = None
 
 
 def year_and_day(ordinals: Ints) -> tuple[Ints, Ints]:

@@ -20,9 +20,9 @@ from nhedge.data.extracts.faults import Faults
 from nhedge.errors import InputError, listed, quoted, suggest
 from nhedge.files.columns import Numbers, distinct, matching
 from nhedge.files.dates import readings
+from nhedge.files.meaning import meaning_of
 from nhedge.files.numbers import numeral
 from nhedge.files.table import InputTable
-from nhedge.files.wording import says_percent
 from nhedge.spec.policy_cells import EXTRA_MORTALITY, POPULATIONS, Choice, Quantity
 from nhedge.spec.policy_fields import CELLS, DATE_FOR
 from nhedge.spec.values import MAX_BARE_RATE
@@ -134,7 +134,7 @@ class CellReader:
         if factor := self.settings.multiply.get(name):
             scaled = np.round(values * factor, 9)  # so that 60 times 1/12 is 5
             values = np.where(numbers.percent & (factor == _PERCENT), values, scaled)
-        elif kind.is_proportion and says_percent(self.table.header[self.found[name]]):
+        elif kind.is_proportion and meaning_of(self.table, self.found[name]).headed_percent:
             values = self._under_percent_heading(name, numbers)
         if name in _ZERO_IS_NONE:
             values = np.where(values == 0, np.nan, values)

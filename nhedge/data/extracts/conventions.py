@@ -17,9 +17,13 @@ import pyarrow.compute as pc
 from nhedge.arrays import Bools, Floats, Ints
 from nhedge.errors import InputError, quoted
 from nhedge.files.columns import Numbers, distinct, read_numbers, refuse_rows
-from nhedge.files.dates import ORDERS, readings
+from nhedge.files.dates import ORDERS
 from nhedge.files.table import InputTable
 
+NOT_A_DATE = (
+    "is not a date, or not in the order of the others. Write it as 1960-12-31, or for a count of "
+    "days give date_origin"
+)
 FEW_IN_DOUBT = 10  # cells; among more, a sound column would have more than one witness
 _MARKS = (".", ",")
 
@@ -76,7 +80,7 @@ class DateColumn:
     def of(cls, table: InputTable, column: int, latest: date) -> "DateColumn":
         """One of a table's columns. A two-digit year is taken to be no later than `latest`."""
         texts, which = distinct(table.columns[column])
-        return cls([readings(text, latest, table.epoch) for text in texts], which)
+        return cls([table.calendar.readings(text, latest) for text in texts], which)
 
     def measured(self, measure: Callable[[date], float], order: str) -> Floats:
         """By row, with NaN where a cell is no date in this order."""

@@ -1,7 +1,7 @@
 """What every layout shares: choosing rows, reading figures and arranging them as series."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import PurePath
 
@@ -11,13 +11,14 @@ from nhedge.arrays import Bools, Floats, Ints
 from nhedge.data.mortality.headings import note_headings
 from nhedge.data.mortality.labels import SINGLE_AGES
 from nhedge.data.mortality.reading import Reading
-from nhedge.data.mortality.series import Series, country_code, quantity_named, sex_named
+from nhedge.data.mortality.series import Series, country_code, quantity_named
 from nhedge.errors import InputError, listed, quoted, suggest
 from nhedge.files.columns import distinct, matching, read_numbers, refuse_rows
+from nhedge.files.meaning import meaning_of, rate_divisor
 from nhedge.files.selection import select
 from nhedge.files.table import InputTable, plain
-from nhedge.files.wording import LIVES_PER_UNIT, lives_per
-from nhedge.notices import Notice
+from nhedge.files.wording import LIVES_PER_UNIT, sex_named
+from nhedge.notices import Notice, Severity
 
 RATES = ("rates", "probabilities")
 _MISSING = ("", ".", "..", "na", "n/a", "#n/a", "nan", "null", "-", ":")
@@ -89,9 +90,28 @@ def read_values(
     values = {column: read.values for column, read in numbers.items()}
     for column in set(rates):
         reading.met.add(("unit",))
-        per = LIVES_PER_UNIT[reading.unit] if reading.unit else lives_per(table.header[column])
+        said = rate_divisor(table, column, are_large=(values[column] > 1).mean() > 0.25)
+        per = LIVES_PER_UNIT[reading.unit] if reading.unit else said
         values[column] = np.where(numbers[column].percent, values[column], values[column] / per)
+    for column in set(values) - set(rates):
+        reading.notices.extend(n for n in _not_counts(table, column) if n not in reading.notices)
     return values
+
+
+def _not_counts(table: InputTable, column: int) -> Iterator[Notice]:
+    meaning = meaning_of(table, column)
+    for said, what, remedy in (
+        (meaning.multiple, "in thousands or millions", "Multiply them out in the file"),
+        (meaning.is_money, "sums of money", "Give counts of lives"),
+        (meaning.is_initial, "initial exposure", "Take half of the deaths from it in the file"),
+    ):
+        if said and said.value and not meaning.lives_per:
+            yield Notice(
+                "source_in_other_units",
+                f"{said} in {table.name} says that its figures are {what}, but they are read as "
+                f"deaths and years lived. {remedy}, and correct those words.",
+                Severity.SERIOUS,
+            )
 
 
 @dataclass(frozen=True)

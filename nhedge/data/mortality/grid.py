@@ -8,11 +8,11 @@ from nhedge.data.mortality import labels
 from nhedge.data.mortality.cells import Cells, described, is_rate, read_values
 from nhedge.data.mortality.headings import key_columns
 from nhedge.data.mortality.reading import Reading
-from nhedge.data.mortality.series import Series, sex_named
+from nhedge.data.mortality.series import Series
 from nhedge.errors import InputError, listed, quoted
 from nhedge.files.selection import decoded
 from nhedge.files.table import InputTable
-from nhedge.files.wording import year_within
+from nhedge.files.wording import sex_named, year_within
 
 _FEWEST = 5  # years or ages across
 _MOST_OTHERS = 3  # headings that are neither

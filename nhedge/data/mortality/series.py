@@ -20,11 +20,6 @@ _QUANTITY_WORDS = {
     "population": r"population|pjan|d2jan",
     "births": r"births",
 }
-_SEX_WORDS = {
-    "female": r"fltper|females?|women",
-    "male": r"mltper|males?|men",
-    "total": r"bltper|both sexes",
-}
 _CODE = r"[A-Z]{3}(?:_?[A-Z]{2,4})?"  # USA, FRATNP, GBR_SCO
 
 
@@ -35,11 +30,6 @@ def _words(text: str) -> str:
 def quantity_named(text: str) -> str | None:
     words = _words(text)
     return next((q for q, w in _QUANTITY_WORDS.items() if re.search(rf"\b({w})\b", words)), None)
-
-
-def sex_named(text: str) -> str | None:
-    found = [sex for sex, w in _SEX_WORDS.items() if re.search(rf"\b({w})\b", _words(text))]
-    return found[0] if len(found) == 1 else None
 
 
 def country_code(name: str) -> str | None:

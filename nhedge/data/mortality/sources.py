@@ -11,9 +11,10 @@ from pathlib import Path, PurePath
 import numpy as np
 
 from nhedge.data.mortality.reading import Reading
-from nhedge.data.mortality.series import Series, country_code, quantity_named, sex_named
+from nhedge.data.mortality.series import Series, country_code, quantity_named
 from nhedge.errors import InputError, listed, quoted, suggest
-from nhedge.files.contents import Checksum, File, read_file, read_member
+from nhedge.files.contents import Checksum, File, read_file, read_member, read_table_file
+from nhedge.files.wording import sex_named
 from nhedge.spec.populations import NamedFiles
 
 _SLOTS = {"deaths": "deaths", "exposures": "exposures", "rates": "rates", "q": "probabilities"}
@@ -124,6 +125,8 @@ def _bundled() -> tuple[list[File], list[Series]]:
 
 def _files_in(source: Path, reading: Reading, slot: str | None = None) -> list[File]:
     """The file itself, or those in a folder or zip that give a history, or else one quantity."""
+    if source.suffix.lower() == ".parquet":  # a file, or a folder of its parts
+        return [read_table_file(source)]
     if source.is_dir():
         readers = _folder(source, reading)
     elif source.suffix.lower() == ".zip":

@@ -144,6 +144,7 @@ class Policies:
     files: tuple[Checksum, ...] = ()
     notices: list[Notice] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # how a file was understood
+    totals: dict[str, float] = field(default_factory=dict)  # of a file, as `expect` names them
 
     def __getitem__(self, name: str) -> Floats:
         return self.columns.get(name, np.broadcast_to(np.nan, self.faults.count))

@@ -3,26 +3,35 @@
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from nhedge.arrays import Bools, Ints
 from nhedge.data.extracts.advice import columns_key, described, ignore_key, row_numbers
-from nhedge.data.extracts.headings import CURRENCIES, NUMBER_WORDS, factor_for, is_identifier
+from nhedge.data.extracts.copies import copies, first_alike
+from nhedge.data.extracts.headings import (
+    CURRENCIES,
+    is_extract_date,
+    is_identifier,
+    is_row_number,
+    policy_number,
+)
+from nhedge.data.extracts.unread import beside_the_range, sex_doubts, unread_dates
 from nhedge.data.policies.columns import UNSTATED_AGE_BASIS, Policies, Setting
 from nhedge.data.policies.headings import SPELLINGS, Layout, mixture
 from nhedge.data.policies.other_columns import resembles
 from nhedge.data.policies.periods import ENDS
+from nhedge.data.policies.units import conversion, under_other_units
 from nhedge.errors import closest, counted, quoted
 from nhedge.files.columns import surely_all_differ
+from nhedge.files.date_doubts import date_doubts
 from nhedge.files.headings import Headings, bare
+from nhedge.files.meaning import meaning_of
 from nhedge.files.table import InputTable, plain
 from nhedge.notices import Notice, Severity
-from nhedge.spec.policy_cells import NOT_RECURRING
-from nhedge.spec.policy_fields import FIELDS
+from nhedge.spec.policy_cells import NOT_RECURRING, Day
+from nhedge.spec.policy_fields import CELLS, FIELDS
 from nhedge.spec.portfolios import PolicyFile
 
 _ISSUE_DATES = re.compile("(issue|commence|inception|entry).*date|dateof(issue|entry)|policydate")
@@ -30,16 +39,8 @@ _POLICY_DATES = re.compile(
     "(issue|start|commence|inception|entry|expiry|maturity|end).*date|dateofissue|duration"
 )
 
-# The best first. A client's or an insured life's number is not here, as it may well repeat.
-_POLICY_NUMBERS = (
-    re.compile(rf"certificate{NUMBER_WORDS}"),  # under a group contract
-    re.compile(rf"(pol|policy|contract){NUMBER_WORDS}|policy|contract"),
-    re.compile(
-        rf"(member|annuitant|record|point|mp|modelpoint|unique)?{NUMBER_WORDS}|uid|uuid|guid"
-    ),
-)
-
 NEAR_MISS = 0.85  # how alike a heading and a known one must be, for it to pass as a slip
+_SECOND_LIFE = "2|second|spouse|partner|depend|joint|beneficiar"
 _STATUSES = ("status", "policystatus", "dateofdeath")
 
 
@@ -139,45 +140,58 @@ class _Guesses:
                 yield f"{confirm} If it is not, columns: {{start_age: null}}."
 
 
-def repeated_policy_numbers(table: InputTable, layout: Layout) -> Iterator[Notice]:
-    """A warning if any row has the number of an earlier one; serious if it is a copy of it."""
-    spare = [column for column in layout.spare(table) if is_identifier(table.header[column])]
-    numbered = [
-        c for form in _POLICY_NUMBERS for c in spare if form.fullmatch(plain(table.header[c]))
+def misfits(
+    table: InputTable, layout: Layout, portfolio: PolicyFile, policies: Policies, setting: Setting
+) -> Iterator[Notice]:
+    """Warnings that the file's words or its other cells do not fit the way that it was read."""
+    found, stated = layout.found, layout.stated(portfolio)
+    spare = [
+        c for c in layout.spare(table) if plain(table.header[c]) not in map(plain, portfolio.where)
     ]
-    if not numbered or surely_all_differ(table.columns[numbered[0]]):
+    yield from under_other_units(table, found, portfolio, policies)
+    yield from beside_the_range(table, portfolio, SPELLINGS, found)
+    for name, column in found.items():
+        if isinstance(CELLS[name], Day):
+            yield from date_doubts(table, column)
+    if not {"sex", "population"} & stated and "sex" not in portfolio.columns:
+        of_first_life = [c for name, c in found.items() if name in ("age", "born", "amount")]
+        others = [c for c in spare if not re.search(_SECOND_LIFE, plain(table.header[c]))]
+        for sex, doubt in sex_doubts(table, of_first_life, others).items():
+            of_the_sex = [n for n, own in enumerate(setting.sexes.values()) if own == sex]
+            if np.isin(policies["population"], of_the_sex).any():
+                yield doubt
+    if not {"age", "born", "duration", "issue_date"} & {*stated, *portfolio.columns}:
+        past = date.min, setting.valuation_date or date.today()
+        yield from unread_dates(table, spare, "issue_date", "every policy is taken as new", past)
+
+
+def repeated_rows(table: InputTable, layout: Layout) -> Iterator[Notice]:
+    """A warning if any row has the number of an earlier one; serious if it is a copy of it."""
+    spare, read = layout.spare(table), list(layout.found.values())
+    column = policy_number(table, spare)
+    if column is None or surely_all_differ(table.columns[column]):
+        if column is None or is_row_number(table, column):
+            yield from copies(table, spare)
         return
-    column = numbered[0]
-    first = _first_with_same_text(table.columns[column])
-    repeats = (first != np.arange(len(first))) & table.filled(column)
+    positions, first = np.arange(len(table.rows)), first_alike(table, [column])
+    repeats = (first != positions) & table.filled(column)
     if not repeats.any():
         return
-    copies = int(_are_copies(table, layout, repeats, first).sum())
+    sharing = table.keep(np.isin(first, first[repeats]))
+    count = int((first_alike(sharing, [column, *read]) != np.arange(len(sharing.rows))).sum())
     example = int(np.argmax(repeats))
-    alike = f", and {copies:,} of them alike in every field" if copies else ""
+    alike = f", and {count:,} of them alike in every field" if count else ""
+    is_stacked = any(
+        is_extract_date(table.header[c]) and len(sharing.columns[c].unique()) > 1 for c in spare
+    )
     yield Notice(
         "repeated_policy_numbers",
         f"{quoted(table.header[column])} repeats in {counted(int(repeats.sum()), 'row')}{alike}: "
         f"{row_numbers(table, repeats)}. The first, {quoted(table.cell(column, example))}, is also "
         f"in row {table.rows[first[example]]}. Every row is valued. Remove any that are copies; "
         f"if a policy has several rows, add {ignore_key(table, column)}.",
-        Severity.SERIOUS if copies else Severity.CAUTION,
+        Severity.SERIOUS if count or is_stacked else Severity.CAUTION,
     )
-
-
-def _first_with_same_text(cells: pa.Array) -> Ints:
-    codes = cells.dictionary_encode().indices.to_numpy()
-    return np.unique(codes, return_index=True)[1][codes]
-
-
-def _are_copies(table: InputTable, layout: Layout, repeats: Bools, first: Ints) -> Bools:
-    """For each repeated row, whether every cell that is read is as in the first with its number."""
-    rows = np.flatnonzero(repeats)
-    same = np.ones(len(rows), dtype=bool)
-    for column in layout.found.values():
-        cells = table.columns[column]
-        same &= pc.equal(cells.take(rows), cells.take(first[rows])).to_numpy(zero_copy_only=False)
-    return same
 
 
 def unread_columns(
@@ -213,8 +227,10 @@ def unread_columns(
             continue
         name = _field_suggested_by(heading, free)
         if name and resembles(name, table, column, setting):
-            factor = factor_for(name, heading)
-            units = f" and its factor, such as multiply: {{{name}: {factor}}}" if factor else ""
+            factor, other_units = conversion(name, meaning_of(table, column))
+            units = (
+                f" and its factor, such as multiply: {{{name}: {factor}}}" if other_units else ""
+            )
             yield Notice(
                 "column_ignored",
                 f"the column {described(table, column)} is ignored. If it is the {name}, add "

@@ -3,11 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from nhedge.data.extracts.advice import described
 from nhedge.data.extracts.headings import is_identifier
+from nhedge.data.extracts.opening import open_extract
 from nhedge.data.extracts.totals import without_totals
 from nhedge.data.policies.columns import Policies, Setting
-from nhedge.data.policies.doubts import doubts, repeated_policy_numbers, unread_columns
+from nhedge.data.policies.doubts import doubts, misfits, repeated_rows, unread_columns
 from nhedge.data.policies.headings import SPELLINGS, Layout, check_headings, find_layout
 from nhedge.data.policies.other_columns import without_other_columns
 from nhedge.data.policies.populations import assign_populations
@@ -20,9 +23,6 @@ from nhedge.data.policies.special_rows import (
     skip_not_in_force,
 )
 from nhedge.errors import quoted
-from nhedge.files.contents import read_file, refuse_garbled
-from nhedge.files.headings import Headings
-from nhedge.files.readers import read_table
 from nhedge.files.selection import select
 from nhedge.files.table import InputTable
 from nhedge.spec.portfolios import PolicyFile
@@ -32,12 +32,7 @@ _WANTED = "headings such as age and amount; name them with columns"
 
 def from_file(portfolio: PolicyFile, setting: Setting) -> Policies:
     """A file's policies. Bad rows are in their `faults`, to be reported with those of the rules."""
-    file = read_file(portfolio.file)
-    headings = Headings(SPELLINGS, portfolio.columns, portfolio.range)
-    table = read_table(
-        file, headings.score, _WANTED, portfolio.sheet, portfolio.encoding, portfolio.range
-    )
-    refuse_garbled(table.header, headings.field, table.name)
+    table, checksum = open_extract(portfolio, SPELLINGS, _WANTED)
     check_codes(portfolio.codes, setting)
 
     # Which rows are policies, and which column is which field.
@@ -60,17 +55,29 @@ def from_file(portfolio: PolicyFile, setting: Setting) -> Policies:
         refuse_not_in_force(policies)
     check_present(policies, table, layout)
     drop_absent_spouses(policies, table)
+    totals = _totals(policies)
     statuses = read_statuses(policies, table, layout)
     settle_premiums(policies, new_unless_dated=False)
     assign_populations(policies, setting.sexes, portfolio.populations)
 
     # What the user should know of it.
     policies.notices.extend(doubts(table, layout, portfolio, policies, setting))
-    policies.notices.extend(repeated_policy_numbers(table, layout))
+    policies.notices.extend(misfits(table, layout, portfolio, policies, setting))
+    policies.notices.extend(repeated_rows(table, layout))
     policies.notices.extend(about_other_columns)
     policies.notices.extend(unread_columns(table, layout, portfolio, setting, statuses))
     notes = [*_how_it_was_read(table, layout, portfolio, statuses), *notes]
-    return replace(policies, labels=_labels(table), files=(file.checksum(),), notes=notes)
+    return replace(policies, labels=_labels(table), files=(checksum,), notes=notes, totals=totals)
+
+
+def _totals(policies: Policies) -> dict[str, float]:
+    """As the file's own columns add up, so a premium counts even if it is no longer paid."""
+    sums: dict[str, float] = {
+        name: float(np.nansum(policies["weight"] * policies[name]))
+        for name in ("amount", "premium")
+        if name in policies.columns
+    }
+    return {"rows": policies.faults.count, **sums}
 
 
 def _labels(table: InputTable) -> dict[str, Any]:

@@ -5,10 +5,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 from nhedge.data.extracts.advice import as_yaml, columns_key
-from nhedge.data.extracts.headings import (
-    CURRENCIES,
-    factor_for,
-)
+from nhedge.data.extracts.headings import CURRENCIES
+from nhedge.data.extracts.opening import ignored_columns
+from nhedge.data.policies.units import headed_in_other_units
 from nhedge.errors import InputError, Problem, listed, quoted
 from nhedge.files.columns import distinct
 from nhedge.files.headings import Headings, bare
@@ -63,7 +62,7 @@ class Layout:
 
 def find_layout(table: InputTable, portfolio: PolicyFile) -> Layout:
     """By the user's `columns` and `ignore`, and then by each field's usual headings."""
-    ignored = _ignored(table, portfolio)
+    ignored = ignored_columns(table, portfolio)
     header = ["" if column in ignored else heading for column, heading in enumerate(table.header)]
     sure = Headings({name: about.headings for name, about in FIELDS.items()}, portfolio.columns)
     found = sure.locate(replace(table, header=header))
@@ -80,19 +79,12 @@ def find_layout(table: InputTable, portfolio: PolicyFile) -> Layout:
     return Layout(found, frozenset(unconfirmed), ignored)
 
 
-def _ignored(table: InputTable, portfolio: PolicyFile) -> frozenset[int]:
-    """A heading that is named under `columns` too is read."""
-    entries = portfolio.ignore or ()
-    headings = {plain(entry) or entry for entry in entries if isinstance(entry, str)}
-    headings -= {plain(named) for named in portfolio.columns.values() if isinstance(named, str)}
-    by_letter = {e.number - table.first_column for e in entries if not isinstance(e, str)}
-    by_heading = {c for c, text in enumerate(table.header) if (plain(text) or text) in headings}
-    return frozenset(by_letter | by_heading)
-
-
 def check_headings(table: InputTable, layout: Layout, portfolio: PolicyFile) -> None:
     """Refuse missing columns, doubtful units and mixed currencies."""
-    problems = [*_missing(table, layout, portfolio), *_in_other_units(table, layout, portfolio)]
+    problems = [
+        *_missing(table, layout, portfolio),
+        *headed_in_other_units(table, layout.found, portfolio),
+    ]
     for column in layout.spare(table):
         if plain(table.header[column]) in CURRENCIES and (
             mixed := mixture(table, column, portfolio)
@@ -119,18 +111,6 @@ def _missing(table: InputTable, layout: Layout, portfolio: PolicyFile) -> Iterat
             )
         among = listed(filter(None, table.header), most=12)
         yield f"no column is the {name}, among {among}. {remedy}"
-
-
-def _in_other_units(table: InputTable, layout: Layout, portfolio: PolicyFile) -> Iterator[str]:
-    for name, column in layout.found.items():
-        heading = table.header[column]
-        if name not in portfolio.multiply and (factor := factor_for(name, heading)):
-            yield (
-                f"{quoted(heading)} is not in the units of {name}, "
-                "which are whole currency, a year's payments and years. "
-                f"Convert it with multiply: {{{name}: {factor}}}, or another factor; "
-                "or give 1 if it is right as it is."
-            )
 
 
 def mixture(

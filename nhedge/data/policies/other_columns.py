@@ -20,9 +20,9 @@ from nhedge.errors import quoted
 from nhedge.files.columns import matching, read_numbers
 from nhedge.files.dates import readings
 from nhedge.files.headings import bare
+from nhedge.files.meaning import meaning_of
 from nhedge.files.numbers import number_or_none, numeral
 from nhedge.files.table import InputTable
-from nhedge.files.wording import says_percent
 from nhedge.notices import Notice, Severity
 from nhedge.spec.policy_cells import Choice, Day, Quantity
 from nhedge.spec.policy_fields import CELLS, FIELDS, FROM_ISSUE
@@ -139,7 +139,7 @@ def _is_figure(text: str, kind: Quantity | Choice | Day) -> bool:
 def _why_not_a_share(name: str, table: InputTable, column: int) -> str | None:
     """Numbers can be something else too: flags of 0 and 1, or sums of money."""
     cells, kind = table.columns[column], CELLS[name]
-    if says_percent(table.header[column]) or not isinstance(kind, Quantity):
+    if meaning_of(table, column).headed_percent or not isinstance(kind, Quantity):
         return None
     if name == "lapse" and bare(table.header[column]) == "lapse":
         flags = all(not t or ("%" not in t and number_or_none(t) in (0, 1)) for t in _texts(cells))

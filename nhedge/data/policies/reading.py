@@ -18,6 +18,7 @@ from nhedge.data.extracts.codes import (
     without_codes,
 )
 from nhedge.data.extracts.conventions import (
+    NOT_A_DATE,
     DateColumn,
     date_order,
 )
@@ -125,8 +126,7 @@ def _read_dates(cells: CellReader, stated_order: str | None, setting: Setting) -
             values[f"{name}_months"] = days[name].measured(setting.months_since, order)
         if (unread := np.isnan(years) & table.filled(column)).any():
             unread &= ~matching(table.columns[column], lambda text: text.lower() in NOT_GIVEN)
-            complaint = "is not a date, or not in the order of the others. Write it as 1960-12-31"
-            cells.blame_unreadable(unread, name, complaint)
+            cells.blame_unreadable(unread, name, NOT_A_DATE)
         if name not in _YEARS_AHEAD:
             cells.blame(years < 0, name, "is after the valuation date. Correct it.")
     return values

@@ -28,6 +28,7 @@ class MortalityTable:
     birth_years: range | None = None  # those that the file held, if it was by year of birth
     sex: str | None = None  # this and the next, where the file says
     age_basis: str | None = None
+    extended_from: int | None = None  # the file's own last age, if a law gives the later ones
 
     @property
     def select_years(self) -> int:

@@ -8,16 +8,19 @@ import numpy as np
 
 from nhedge.arrays import Floats
 from nhedge.data.tables.grid import FIRST_YEAR, ULTIMATE, Axis, Grid, label, make_grid
-from nhedge.data.tables.statements import select_by_named, sex_headed, sex_named, years_named
+from nhedge.data.tables.plausibility import LARGEST_IMPROVEMENT
+from nhedge.data.tables.statements import select_by_named, sex_headed, years_named
 from nhedge.errors import InputError, listed, quoted
 from nhedge.files.columns import distinct, matching, read_numbers, refuse_rows, translate
 from nhedge.files.contents import File
 from nhedge.files.headings import Headings, bare, described, named, only_column
+from nhedge.files.meaning import meaning_of, rate_divisor
 from nhedge.files.numbers import numeral
 from nhedge.files.readers import only_table, read_tables
 from nhedge.files.selection import decoded, select
 from nhedge.files.table import InputTable, plain
-from nhedge.files.wording import LIVES_PER_UNIT, lives_per, words, year_within
+from nhedge.files.wording import LIVES_PER_UNIT, sex_named, words, year_within
+from nhedge.notices import Notice, Severity
 from nhedge.spec.own_basis import MortalityTableFile, RatesFile, ScaleFile
 from nhedge.spec.values import SEXES
 
@@ -33,12 +36,12 @@ _SPELLINGS = {
     "birth_year": ["birth year", "year of birth", "yob", "cohort", "generation"],
     "year": ["year", "calendar year"],
     "sex": ["sex", "gender"],
-    "q": [
-        *("q", "qx", "rate", "rates", "mortality", "mortality rate", "probability of death"),
-        *("improvement", "improvement rate", "scale"),
-    ],
+    "q": ["q", "qx", "rate", "rates", "mortality", "mortality rate", "probability of death"],
     "lx": ["lx", "survivors"],
 }
+_OF_A_SCALE = {"q": ["rate", "rates", "improvement", "improvement rate", "scale"]}
+_HEADS_Q = re.compile(r"\b(q[xy]?|mortality( rate)?$|probability of death)\b")
+_LARGE_IMPROVEMENT = 0.06  # in a year; few scales reach it
 _KEYS = ("duration", "birth_year", "year", "sex")
 _OTHER_FUNCTIONS = ("m", "mx", "mu", "mux", "lx", "px", "p", "ex", "dx", "tx")  # of a life table
 
@@ -66,7 +69,9 @@ def read_plain(file: File, setting: RatesFile, sex: str | None) -> Grid:
         is_grid = bool(_across(cells)) and label(cells[0]) is None
         return 2 * len(fields) * ("age" in fields) + is_grid
 
-    tables = read_tables(file, score, _WANTED, setting.sheet, setting.encoding, setting.range)
+    tables = read_tables(
+        file, score, _WANTED, setting.sheet, setting.encoding, setting.range, setting.calendar
+    )
     for_the_sex = [table for table in tables if sex and sex_named(table.sheet) == sex]
     table = _one_header(only_table(file, for_the_sex or tables))
     layout = _find_layout(table, headings, setting, sex)
@@ -74,7 +79,7 @@ def read_plain(file: File, setting: RatesFile, sex: str | None) -> Grid:
     table, sex_of_rows = _chosen_rows(table, layout, setting, sex)
     field = _second_field(table, layout)
     axis, positions = _second_axis(table, layout, field)
-    cells = _cells(table, layout, positions, setting)
+    cells, doubts = _cells(table, layout, positions, setting)
 
     first = min(layout.rates)
     chosen = table.header[first] if "q" in headings.chosen or "lx" in headings.chosen else ""
@@ -82,11 +87,11 @@ def read_plain(file: File, setting: RatesFile, sex: str | None) -> Grid:
     return replace(
         make_grid(table.name, title, cells, axis),
         about=f"{table.title} {table.header[layout.age]} {table.header[first]}",
-        sex=sex_of_rows or _sex_of(table, first) or sex_named(title),
+        sex=sex_of_rows or _sex_of(table, first),
         select_by=select_by_named(table.header[layout.age], table.title),
         years=_kind_of_years(table, layout, field),
         holds_survivors=layout.holds_survivors,
-        notices=table.notices,
+        notices=(*table.notices, *doubts),
     )
 
 
@@ -94,7 +99,8 @@ def _headings_for(setting: RatesFile) -> Headings:
     if "lx" in setting.columns and setting.columns.keys() & {"q", "rate"}:
         raise InputError("q follows from lx. Name only one of them.", key=("columns",))
     chosen = {"q" if name == "rate" else name: column for name, column in setting.columns.items()}
-    return Headings(_SPELLINGS, chosen, setting.range)
+    own = _OF_A_SCALE if isinstance(setting, ScaleFile) else {}
+    return Headings(_SPELLINGS | own, chosen, setting.range)
 
 
 def _across(cells: Sequence[str]) -> dict[int, int]:
@@ -130,9 +136,8 @@ def _one_header(table: InputTable) -> InputTable:
 
 
 def _sex_of(table: InputTable, column: int) -> str | None:
-    """The sex in a column's heading, or in the nearest one above it."""
-    upper = map(sex_named, table.standing_over(column))
-    return sex_headed(table.header[column]) or next(filter(None, upper), None)
+    said = meaning_of(table, column).sex
+    return sex_headed(table.header[column]) or (said.value if said else None)
 
 
 def _find_layout(
@@ -196,7 +201,10 @@ def _unnamed_rates(
     ]
     figures = _for_sex(table, figures, sex)
     possible = [c for c in figures if bare(table.header[c]) not in _OTHER_FUNCTIONS]
-    possible = [c for c in possible if "qx" in words(table.header[c]).split()] or possible
+    if isinstance(setting, ScaleFile):
+        possible = [c for c in possible if not _HEADS_Q.search(words(table.header[c]))] or possible
+    else:
+        possible = [c for c in possible if "qx" in words(table.header[c]).split()] or possible
     # With a capital, Lx may be the years lived.
     survivors = [c for c in found.get("lx", []) if not table.header[c].startswith("L")]
     if survivors and set(possible) <= set(survivors):
@@ -365,24 +373,30 @@ def _kind_of_years(table: InputTable, layout: _Layout, field: str | None) -> str
 
 def _cells(
     table: InputTable, layout: _Layout, positions: dict[int, Floats], setting: RatesFile
-) -> list[tuple[int, int, float]]:
-    """Each figure that is given, with its age and its position on the second axis."""
+) -> tuple[list[tuple[int, int, float]], list[Notice]]:
+    """Each figure, with its age and its position on the second axis; and any doubt of its unit."""
     ages, cells = _labels_in(table, layout.age, "an age"), []
     read = read_numbers(table, layout.rates, decimal=setting.decimal, missing=_MISSING)
-    largest = max(np.nanmax(numbers.values, initial=0) for numbers in read.values())
+    largest = max(float(np.nanmax(numbers.values, initial=0)) for numbers in read.values())
+    most = LARGEST_IMPROVEMENT if isinstance(setting, ScaleFile) else 1
     for column, numbers in read.items():
         empty = np.isnan(numbers.values)
         refuse_rows(table, column, numbers.unreadable, "is not a rate. Correct it.")
         if isinstance(setting, ScaleFile):
             refuse_rows(table, column, empty, "is no rate. Fill it in.")
-        per = LIVES_PER_UNIT[setting.unit] if setting.unit else _per(table, column, largest)
+        per = (
+            LIVES_PER_UNIT[setting.unit]
+            if setting.unit
+            else rate_divisor(table, column, largest > most)
+        )
         values = np.where(numbers.percent, numbers.values, numbers.values / per)
         cells += np.column_stack([ages, positions[column], values])[~empty].tolist()
-    return cells
-
-
-def _per(table: InputTable, column: int, largest: float) -> int:
-    """The heading's unit; or else the title's, if the figures are too large to be without one."""
-    per = lives_per(table.header[column])
-    is_stated = any(word in table.title.lower() for word in ("per ", "percent", "(%)", "in %", "‰"))
-    return lives_per(table.title) if per == 1 and largest > 1 and is_stated else per
+    said = meaning_of(table, min(read)).lives_per
+    is_unheeded = said and not (said.in_heading or setting.unit or read[min(read)].percent.any())
+    if is_unheeded and isinstance(setting, ScaleFile) and _LARGE_IMPROVEMENT < largest <= most:
+        doubt = (
+            f"{said} stands over the rates in {table.name}, but {largest:g} is read as "
+            f"{largest:.0%} a year. Add unit: percent, or unit: fraction to confirm it."
+        )
+        return cells, [Notice("unit_in_doubt", doubt, Severity.SERIOUS)]
+    return cells, []

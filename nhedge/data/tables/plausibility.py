@@ -73,6 +73,13 @@ def check_human(grid: Grid, unit: str | None) -> None:
 
 
 def check_improvements(grid: Grid, unit: str | None) -> None:
+    adult = grid.values[(grid.ages >= ADULT) & (grid.values[:, 0] > 0), 0]
+    if len(adult) > 20 and (np.diff(adult) > 0).mean() > 0.8 and adult[-1] > 10 * adult[0]:
+        raise InputError(
+            "these figures rise with age as q does, so they are no improvement scale. Name the "
+            "scale's own column, with columns: {rate: HEADING}.",
+            grid.place,
+        )
     if len(bad := np.argwhere(~(np.abs(grid.values) <= LARGEST_IMPROVEMENT))):
         age, value = grid.ages[bad[0, 0]], grid.values[tuple(bad[0])]
         what, remedy = f"{value:g}", "Write 1.5% or 0.015."

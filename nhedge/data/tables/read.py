@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
+from nhedge.data.tables.extension import extended
 from nhedge.data.tables.grid import Grid, pick_part
 from nhedge.data.tables.mortality_table import AGES, MortalityTable, Scale
 from nhedge.data.tables.plausibility import (
@@ -18,7 +19,7 @@ from nhedge.data.tables.select_period import select_and_ultimate
 from nhedge.data.tables.soa import is_soa, read_soa
 from nhedge.data.tables.statements import age_basis_named, is_of_accidents, sign_named
 from nhedge.errors import InputError, listed
-from nhedge.files.contents import File, read_file
+from nhedge.files.contents import File, read_table_file
 from nhedge.files.kinds import is_binary_table
 from nhedge.notices import Notice, Severity
 from nhedge.spec.own_basis import MortalityTableFile, RatesFile, ScaleFile
@@ -29,7 +30,7 @@ _FEWEST_STEPS = 3
 
 def read_mortality_table(setting: MortalityTableFile, sex: str | None = None) -> MortalityTable:
     """`sex` is the population's, which picks the rates in a file that has each sex's."""
-    file = read_file(setting.file)
+    file = read_table_file(setting.file)
     grids = _chosen(_grids(file, setting, sex), setting, file.name)
     grid, notices = grids[-1], list(grids[-1].notices)
     of_survivors = grid.holds_survivors or setting.values == "lx"
@@ -59,12 +60,12 @@ def read_mortality_table(setting: MortalityTableFile, sex: str | None = None) ->
         age_basis=age_basis_named(grid.about),
     )
     _refuse_gaps(table, grid.place)
-    return table
+    return extended(table) if setting.extend else table
 
 
 def read_scale(setting: ScaleFile, sex: str | None = None) -> Scale:
     """`sex` is the population's, which picks the rates in a file that has each sex's."""
-    file = read_file(setting.file)
+    file = read_table_file(setting.file)
     grids = _grids(file, setting, sex)
     grid = grids[pick_part(grids, setting.part, file.name)]
     if grid.improves is False or grid.axis == "duration" or grid.holds_survivors:
@@ -88,7 +89,7 @@ def read_scale(setting: ScaleFile, sex: str | None = None) -> Scale:
 
 def _grids(file: File, setting: RatesFile, sex: str | None) -> list[Grid]:
     file = file.unpacked()
-    text = "" if is_binary_table(file.content) else file.text(setting.encoding)
+    text = "" if file.parts or is_binary_table(file.content) else file.text(setting.encoding)
     if is_soa(text, setting):
         if not (grids := read_soa(file, text, setting)):
             raise InputError("this holds no table. Download it again.", file.name)

@@ -8,11 +8,11 @@ from itertools import zip_longest
 from xml.etree import ElementTree
 
 from nhedge.data.tables.grid import Axis, Grid, label, make_grid
-from nhedge.data.tables.statements import select_by_named, sex_named, years_named
+from nhedge.data.tables.statements import select_by_named, years_named
 from nhedge.errors import InputError, closest, quoted
 from nhedge.files.contents import File
 from nhedge.files.numbers import number_or_none
-from nhedge.files.wording import LIVES_PER_UNIT
+from nhedge.files.wording import LIVES_PER_UNIT, sex_named
 from nhedge.spec.own_basis import RatesFile
 
 # Kinds of content that the same library holds, and that are no probabilities of death.

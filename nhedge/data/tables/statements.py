@@ -2,13 +2,9 @@
 
 import re
 
-from nhedge.files.wording import words
+from nhedge.files.wording import only_one, sex_named, words
 from nhedge.spec.own_basis import SelectBy, Sign
 
-_SEX_WORDS = {
-    "male": r"\b(males?|men|hommes?|männer|mannen)\b",
-    "female": r"\b(females?|women|femmes?|frauen|vrouwen)\b",
-}
 _AGE_BASES = {
     "last_birthday": r"\b(alb|last birthday)\b",
     "nearest_birthday": r"\b(anb|nearest birthday|age nearest)\b",
@@ -22,16 +18,6 @@ _FALL = r"(improve|fall|reduc|decreas|declin)"
 _MEANS = r"(\w+ )?(mean|indicate|denote|represent|show|signif|impl)\w* (an? |that )?(mortality )?"
 
 
-def _only(patterns: dict[str, str], text: str) -> str | None:
-    found = [name for name, pattern in patterns.items() if re.search(pattern, words(text))]
-    return found[0] if len(found) == 1 else None
-
-
-def sex_named(text: str) -> str | None:
-    """The one sex that some words name."""
-    return _only(_SEX_WORDS, text)
-
-
 def sex_headed(heading: str) -> str | None:
     """As `sex_named`; but a heading may also abbreviate, as in M or qx_f."""
     letters = {
@@ -40,13 +26,13 @@ def sex_headed(heading: str) -> str | None:
     }
     if words(heading) in ("total", "unisex", "both", "persons"):
         return "total"
-    return sex_named(heading) or _only(letters, heading)
+    return sex_named(heading) or only_one(letters, heading)
 
 
 def age_basis_named(text: str) -> str | None:
     """One of the spec's age bases, or next_birthday."""
     # The same letters stand for "age next birthday", where the words say so.
-    return _only(_AGE_BASES, re.sub(r"\bANB\b", "", text)) or _only(_AGE_BASES, text)
+    return only_one(_AGE_BASES, re.sub(r"\bANB\b", "", text)) or only_one(_AGE_BASES, text)
 
 
 def select_by_named(age_heading: str, title: str) -> SelectBy | None:
@@ -64,7 +50,7 @@ def select_by_named(age_heading: str, title: str) -> SelectBy | None:
 
 def years_named(text: str) -> str | None:
     """Whether years are said to be of birth or calendar years, as the key `across` has them."""
-    return _only({"birth_year": _BIRTH_YEAR, "year": r"\b(calendar|period)\b"}, text)
+    return only_one({"birth_year": _BIRTH_YEAR, "year": r"\b(calendar|period)\b"}, text)
 
 
 def sign_named(text: str) -> Sign | None:

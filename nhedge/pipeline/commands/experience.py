@@ -8,11 +8,14 @@ from nhedge.errors import Gathered, InputError
 from nhedge.experience.results import BREAKDOWNS, Band, Experience
 from nhedge.files.contents import Checksum
 from nhedge.formatting import Unit
+from nhedge.machine import Memory
 from nhedge.notices import Notice, notices_as_json
 from nhedge.pipeline.context import working_on
 from nhedge.pipeline.inputs.own_tables import read_own_bases
 from nhedge.pipeline.inputs.past import read_past
 from nhedge.pipeline.inputs.studies import experience_notices, make_studies
+from nhedge.pipeline.memory import check_histories
+from nhedge.pipeline.one_study import replacing_with
 from nhedge.report.figures.request import FigureRequest
 from nhedge.report.sentences.experience import finding, period
 from nhedge.report.tables.csv_file import to_csv
@@ -95,7 +98,7 @@ class ExperienceFindings:
 
     def write(self, folder: Folder, figure_format: str | None) -> None:
         """The JSON and CSV files; and given a format, the figures and the page."""
-        with folder.replacing(COMMAND) as stages:
+        with replacing_with(self.experience, folder, COMMAND) as stages:
             stage = stages[COMMAND]
             (stage / "experience.json").write_text(self.to_json() + "\n", encoding="utf-8")
             for name, table in self.file_tables().items():
@@ -133,6 +136,7 @@ def study_experience(spec: Spec) -> ExperienceFindings:
                 "start: 2012-01-01, end: 2019-12-31}.",
                 key=("populations",),
             )
+        check_histories(spec, Memory())
         past, problems = read_past(spec), Gathered()
         own_bases = read_own_bases(spec, problems)
         problems.check()

@@ -15,6 +15,7 @@ from nhedge.pipeline.inputs import Inputs, read_inputs
 from nhedge.pipeline.inputs.combinations import check_combinations, check_runnable
 from nhedge.pipeline.listener import Listener
 from nhedge.pipeline.memory import check_paths, check_policy_files
+from nhedge.pipeline.one_study import replacing_with
 from nhedge.pipeline.publish import Publisher, write_tables
 from nhedge.spec import Spec
 from nhedge.store.folder import Folder, holds_run
@@ -43,12 +44,20 @@ def run(
         scenarios = Generators(folder, listener).scenarios(inputs)
         finished = compute(inputs, scenarios, workers or Threads(granted_cpus()), listener)
         if folder:
-            with folder.replacing("run", "figures") as stages:
+            with replacing_with(inputs.experience, folder, "run", "figures") as stages:
                 write_run(finished, stages["run"])
+                _keep_frames(spec, stages["run"])
                 write_tables(finished.results, stages["run"])
                 if publisher and drawers:
                     publisher.report(finished, stages["figures"], drawers)
     return finished
+
+
+def _keep_frames(spec: Spec, folder: Path) -> None:
+    """Each table that came from Python, where the resolved spec looks for it."""
+    for frame in spec.origin.frames:
+        (folder / frame.name).parent.mkdir(exist_ok=True)
+        (folder / frame.name).write_bytes(frame.content)
 
 
 def check(spec: Spec) -> Inputs:

@@ -18,6 +18,7 @@ from nhedge.pipeline.generators import Generators
 from nhedge.pipeline.inputs import Inputs, read_inputs
 from nhedge.pipeline.listener import Listener
 from nhedge.pipeline.memory import check_policy_files
+from nhedge.pipeline.one_study import replacing_with
 from nhedge.pipeline.provenance import life_expectancies, provenance
 from nhedge.report.tables.csv_file import Row, to_csv, write_columns
 from nhedge.spec import Spec
@@ -99,7 +100,7 @@ def value(spec: Spec, out: Path | None, listener: Listener) -> CentralValuation:
         # A large book is held one part at a time, so the totals are filled in as the parts pass.
         parts = _policies(inputs, projections, results.portfolios)
         if folder:
-            with folder.replacing("value") as stages:
+            with replacing_with(inputs.experience, folder, "value") as stages:
                 stage = stages["value"]
                 write_columns(stage / "policy_values.csv", parts)
                 (stage / "best_estimates.csv").write_bytes(to_csv(results.portfolios))

@@ -50,6 +50,8 @@ class OwnBasis:
         words = [table.file.file, f"ages {table.first_age}-{table.last_age}"]
         if table.title:
             words[0] += f" ({quoted(table.title, 60)})"
+        if table.extended_from:
+            words.append(f"extended past {table.extended_from} by Kannisto's law")
         if table.select_years:
             words.append(
                 f"select for {table.select_years} years by {self.select_by.replace('_', ' ')}"
@@ -174,7 +176,7 @@ def _ends_early(
             f"its table ends at age {table.last_age}, where q has only reached "
             f"{_last_open_rate(table):.2g}, and everyone is taken to die there. In portfolio "
             f"{book}, {alive:.0%} of lives aged {age} reach that age. Use a table that goes on "
-            "to old age.",
+            "to old age, or add extend: true under table.",
             Severity.SERIOUS if is_abrupt else Severity.CAUTION,
         )
 

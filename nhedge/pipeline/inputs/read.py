@@ -5,11 +5,15 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from nhedge.calibrate.terms import limits_of
 from nhedge.data.curves.interest import Interest
+from nhedge.data.extracts.control_totals import check_totals
 from nhedge.data.policies.columns import Policies, Setting
 from nhedge.data.policies.lines import from_lines
 from nhedge.errors import Gathered, InputError, listed, under
+from nhedge.evaluate.results import BookTotals
 from nhedge.experience.results import Experience
 from nhedge.files.contents import Checksum
 from nhedge.notices import Notice
@@ -46,6 +50,7 @@ class Inputs:
     )  # the instruments that are not in force
     studies: "dict[str, Study]" = field(default_factory=dict)  # by population, of its own deaths
     notes: dict[str, list[str]] = field(default_factory=dict)  # how each file was understood
+    totals: dict[str, dict[str, float]] = field(default_factory=dict)  # of each policy file
     labels: dict[str, dict[str, Any]] = field(default_factory=dict)  # of each policy, if asked for
     files: list[Checksum] = field(default_factory=list)  # besides the mortality data
     notices: list[Notice] = field(default_factory=list)
@@ -65,6 +70,16 @@ class Inputs:
     def experience(self) -> list[Experience]:
         """What each experience study found."""
         return [study.summary for study in self.studies.values()]
+
+    @property
+    def book_totals(self) -> list[BookTotals]:
+        """Each portfolio's control totals, before any treaty."""
+        return [_book_totals(name, portfolio.book) for name, portfolio in self.books.items()]
+
+    def level_of(self, population: str) -> float:
+        """What multiplies its force of mortality: its scale, and the factor of any study."""
+        study = self.studies.get(population)
+        return self.spec.populations[population].scale * (study.summary.factor if study else 1)
 
     def valued_under(self, generator: str) -> dict[str, Instrument]:
         """A trade is struck at a best estimate, which a scenario file does not have."""
@@ -126,7 +141,7 @@ def read_inputs(spec: Spec, past: Past | None = None, labelled: bool = False) ->
         _add_studies(inputs)
     for name, (policies, book) in read.items():
         inputs.books[name] = held_portfolio(name, book)
-        inputs.notes[name] = policies.notes
+        inputs.notes[name], inputs.totals[name] = policies.notes, policies.totals
         inputs.labels[name] = policies.labels if labelled else {}
         inputs.files.extend(policies.files)
         inputs.notices.extend(notice.about("portfolio", name) for notice in policies.notices)
@@ -184,7 +199,19 @@ def _read_portfolio(portfolio: Portfolio, setting: Setting, basis: Basis) -> tup
     from nhedge.data.policies.extract import from_file  # pyarrow is slow to import
 
     policies = from_file(portfolio, setting)
-    return policies, compile_book(policies, basis)
+    book = compile_book(policies, basis)  # first, as a bad row would spoil the totals
+    check_totals(portfolio.expect, policies.totals, str(portfolio.file))
+    return policies, book
+
+
+def _book_totals(name: str, book: Book) -> BookTotals:
+    weight = float(book.weight.sum())
+    amount, premium = (
+        float((book.weight * book.sizes.get(size, 0)).sum()) for size in ("amount", "premium")
+    )
+    ages = book.by_point(np.ones(1), book.share_of_piece) @ book.lives.age[book.points.first]
+    means = (amount / weight, float(ages) / weight) if weight else (None, None)
+    return BookTotals(name, len(book.weight), weight, amount, premium, *means)
 
 
 def _check_ages_extend(spec: Spec, past: Past, problems: Gathered) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from nhedge.data.experience.read import OwnHistory, read_history
 from nhedge.data.experience.records import NO_DURATION, Groups, PolicyRecords
+from nhedge.data.extracts.control_totals import check_totals
 from nhedge.data.tables.mortality_table import Scale
 from nhedge.errors import Gathered, InputError, counted
 from nhedge.experience.basis import ExpectedRates, source_basis, table_basis
@@ -44,6 +45,7 @@ class Study:
     file: Checksum
     notes: list[str]  # how the file was understood, and how many of its rows were left out
     notices: list[Notice]
+    totals: dict[str, float]  # as `expect` names them
 
     def factor_under(self, generator: str) -> float:
         """What multiplies the population's `scale` in this generator's scenarios."""
@@ -149,14 +151,16 @@ def _check_sexes(history: OwnHistory, sexes: Mapping[str, str | None]) -> None:
 def _study(
     name: str, settings: ExperienceFile, history: OwnHistory, expectations: Expectations
 ) -> Study:
-    records, notes = _of_sex(history, expectations.past.populations[name].sex)
+    sex = expectations.past.populations[name].sex
+    records, notes = _of_sex(history, sex)
     chosen = select_rows(records, settings)
+    check_totals(settings.expect, chosen.totals, history.file.file)
     cells, window = chosen.cells, chosen.window
     weight = settings.weight or ("amounts" if cells.amounts else "lives")
     if weight == "amounts" and not cells.amounts:
         raise InputError(
-            f"{history.file.file} gives no amounts. Use weight: lives; or if it has a row for each "
-            "policy, name their column with columns: {amount: HEADING}.",
+            f"{history.file.file} gives no amounts. Use weight: lives; or name them under "
+            "columns, as amount, or in grouped rows as death_amount and exposure_amount.",
             key=("weight",),
         )
     bases, words = expectations.bases(name, np.unique(cells.year).tolist())
@@ -164,7 +168,7 @@ def _study(
     for generator, basis in bases.items():
         chosen.check_within(basis, history.file.file)
         force = basis.force(cells.age, cells.duration, cells.year)
-        compared[generator] = Compared(name, cells, force, weight)
+        compared[generator] = Compared(name, cells.with_deaths_as_expected(force), force, weight)
     first = next(iter(bases))
     ratios = {generator: _overall(own, settings.prior) for generator, own in compared.items()}
     factors = {generator: ratio.factor(settings.prior) for generator, ratio in ratios.items()}
@@ -186,12 +190,14 @@ def _study(
         factor_by_generator={} if first == ANY_GENERATOR else factors,
     )
     notices = [
-        *doubts(compared[first], ratios[first], settings.prior),
-        *_mismatches(chosen, bases[first]),
+        *([history.sex_doubts[sex]] if sex and sex in history.sex_doubts else []),
+        *doubts(compared[first], ratios[first], settings.prior, chosen.pools_years),
+        *_mismatches(chosen, bases[first], settings, history),
         *_ages_differ(chosen.records, expectations.spec.age_basis),
     ]
-    bands = list(compared[first].bands())
-    return Study(summary, bands, history.file, [*history.notes, *notes, chosen.note], notices)
+    bands = [b for b in compared[first].bands() if not (b.by == "year" and chosen.pools_years)]
+    notes = [*history.notes, *notes, chosen.note]
+    return Study(summary, bands, history.file, notes, notices, chosen.totals)
 
 
 def _of_sex(history: OwnHistory, sex: str | None) -> tuple[PolicyRecords | Groups, list[str]]:
@@ -222,7 +228,9 @@ def _overall(compared: Compared, prior: float | None) -> Ratio:
     return ratio
 
 
-def _mismatches(chosen: Selection, basis: ExpectedRates) -> Iterator[Notice]:
+def _mismatches(
+    chosen: Selection, basis: ExpectedRates, settings: ExperienceFile, history: OwnHistory
+) -> Iterator[Notice]:
     """Where the file cannot be studied just as the settings ask."""
     cells, window = chosen.cells, chosen.window
     unknown = cells.exposure[cells.duration == NO_DURATION].sum() / cells.exposure.sum()
@@ -234,15 +242,18 @@ def _mismatches(chosen: Selection, basis: ExpectedRates) -> Iterator[Notice]:
             "is too low.",
         )
     if isinstance(chosen.records, Groups):
-        if basis.select_years and chosen.records.duration.min() == 1:
+        is_settled = settings.first_duration is not None or any(
+            notice.code == "experience_first_duration" for notice in history.notices
+        )
+        if basis.select_years and chosen.records.duration.min() == 1 and not is_settled:
             yield Notice(
                 "experience_durations_from_one",
                 "the study's durations start at 1, and are read as whole years in force, which "
-                "start at 0. If they are policy years, take 1 from each.",
+                "start at 0. If they are policy years, add first_duration: 1; if not, 0.",
             )
         cut = {window.start.year} if (window.start.month, window.start.day) != (1, 1) else set()
         cut |= {window.end.year} if (window.end.month, window.end.day) != (12, 31) else set()
-        for year in sorted(cut & set(cells.year.tolist())):
+        for year in () if chosen.pools_years else sorted(cut & set(cells.year.tolist())):
             yield Notice(
                 "experience_part_year",
                 f"the study starts or ends within {year}, but grouped rows cannot be cut, so all "

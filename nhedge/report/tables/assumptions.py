@@ -149,3 +149,42 @@ def expectancy_table(figures: Mapping[str, Mapping[str, Any]]) -> Table:
         note += f" For {listed(on_trend)}, the source's past trend stands in for the generator's."
     header = ["Population", "Today", f"In {YEARS_AHEAD} years"]
     return Table(f"Life expectancy at {SHOWN_AGE} on your own tables", header, rows, 1, note)
+
+
+def level_figures(
+    own: tuple[MortalityTable, Scale | None, int | None] | None,
+    data: Mortality,
+    year: int,
+    level: float,
+) -> dict[str, Any]:
+    """Life expectancy at 65 before and after `level` multiplies the force of mortality.
+
+    It is on the population's `own` table, scale and base year, or else on its source's last year.
+    """
+
+    def at(multiple: float) -> float | None:
+        if own:
+            return life_expectancy(own[0], own[1] or _past_trend(data), own[2], year, multiple)
+        rates = _rates_for_life(data, len(data.years) - 1)
+        if rates is None or data.ages[0] > SHOWN_AGE:
+            return None
+        return _expectation(multiple * rates[SHOWN_AGE - data.ages[0] :])
+
+    return {
+        "level": level,
+        "life_expectancy_at_65_before": at(1),
+        "life_expectancy_at_65": at(level),
+    }
+
+
+def level_table(figures: Mapping[str, Mapping[str, Any]]) -> Table:
+    """From `level_figures`, for the populations whose level is not 1."""
+    keys = ("life_expectancy_at_65_before", "life_expectancy_at_65")
+    rows = [
+        [name, f"{own['level']:.3f}", *("" if own[k] is None else f"{own[k]:.1f}" for k in keys)]
+        for name, own in figures.items()
+        if own["level"] != 1
+    ]
+    note = "With no table of your own, it is on the source's last year, with no improvement."
+    title = f"Life expectancy at {SHOWN_AGE} after scale and any study"
+    return Table(title, ["Population", "Level", "Before", "After"], rows, 1, note)

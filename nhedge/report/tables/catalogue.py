@@ -7,7 +7,7 @@ from enum import Enum, auto
 
 from nhedge.evaluate.results import Results
 from nhedge.formatting import Unit
-from nhedge.report.tables import capital, company, decision, experience, fits, risk, time
+from nhedge.report.tables import capital, company, decision, experience, fits, inputs, risk, time
 from nhedge.report.tables.result_table import ResultTable, money_unit
 from nhedge.report.tables.table import Table
 
@@ -49,6 +49,7 @@ TABLES: list[tuple[Declaration, Place]] = [
     (company.frontier, Place.FILES),
     (company.capital_by_year, Place.FILES),
     (company.breaking_points, Place.WHY),
+    (lambda results: inputs.control_totals(results.book_totals), Place.APPENDIX),
     (lambda results: experience.overall(results.experience), Place.APPENDIX),
     (lambda results: experience.levels(results.experience), Place.APPENDIX),
 ]

@@ -1,4 +1,4 @@
-"""What `check` and `value` show of each portfolio."""
+"""What `check`, `value` and the report show of each portfolio."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,9 +7,11 @@ import numpy as np
 
 from nhedge.arrays import summed_by
 from nhedge.data.mortality.dataset import Mortality
+from nhedge.evaluate.results import BookTotals
 from nhedge.experience.results import Experience
 from nhedge.formatting import Unit, generator_name
 from nhedge.report.tables import experience
+from nhedge.report.tables.result_table import TEXT, Column, ColumnUnit, ResultTable
 from nhedge.report.tables.table import Table
 from nhedge.spec import Spec
 from nhedge.spec.products import PRODUCT_NAMES
@@ -56,6 +58,25 @@ def book_totals(
 def _tidy(total: float) -> float:
     """Without the rounding error of adding up part years."""
     return float(f"{total:.13g}")
+
+
+def control_totals(books: Sequence[BookTotals]) -> ResultTable:
+    """In whole currency, to be compared with the user's own records."""
+    in_full = ColumnUnit(lambda total, *_: _total(total))
+    return ResultTable(
+        title="Control totals",
+        rows=[vars(book) for book in books],
+        columns=[
+            Column("name", "Portfolio", TEXT),
+            Column("rows", "Rows", in_full),
+            Column("weight", "Policies", in_full),
+            Column("amount", "Total amount", in_full),
+            Column("mean_amount", "Mean amount", in_full),
+            Column("premium", "Premium", in_full),
+            Column("mean_age", "Mean age", ColumnUnit(lambda age, *_: f"{age:.1f}")),
+        ],
+        note="Each row counts for its weight. Compare them with your own records.",
+    )
 
 
 def best_estimate_table(portfolios: Sequence[Mapping[str, Any]]) -> Table:

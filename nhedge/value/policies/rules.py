@@ -295,6 +295,7 @@ def _why_outside(table: MortalityTable, population: str, age: int, duration: int
     return (
         f"age {age} is outside the table of {population}, which covers "
         f"{first_ultimate_age}-{table.last_age}. Correct the policy, or use another table."
+        + (" To carry this one on, add extend: true under table." if age > table.last_age else "")
     )
 
 
