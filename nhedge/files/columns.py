@@ -206,7 +206,8 @@ def refuse_rows(table: InputTable, column: int, bad: Bools, complaint: str) -> N
     """Stop at cells that are wrong in the same way, showing the first and listing the rest."""
     if bad.any():
         rows = np.flatnonzero(bad)
-        rest = f" Also in row {listed(table.rows[rows[1:]])}." if len(rows) > 1 else ""
+        later = np.setdiff1d(table.rows[rows], table.rows[rows[0]])
+        rest = f" Also in row {listed(later)}." if len(later) else ""
         cell = table.cell(column, int(rows[0]))
         what = f"{quoted(cell) if cell else 'an empty cell'} under {quoted(table.header[column])}"
         raise InputError([Problem(f"{what} {complaint}{rest}", table.place(int(rows[0])))])

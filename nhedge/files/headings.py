@@ -112,7 +112,9 @@ def described(table: InputTable, columns: Sequence[int]) -> str:
     shared = set(over[0]).intersection(*over)
     descriptions = []
     for column, upper in zip(columns, over, strict=True):
-        own = [quoted(heading, 40) for heading in upper if heading not in shared][:2]
+        own = [quoted(text, 40) for text in upper if text not in {*shared, table.header[column]}][
+            :2
+        ]
         heading = quoted(table.header[column], 40) if table.header[column] else "no heading"
         descriptions.append(f"{table.letter(column)} ({' under '.join([heading, *own])})")
     return listed(descriptions, 12)

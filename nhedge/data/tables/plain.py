@@ -204,7 +204,8 @@ def _unnamed_rates(
     if isinstance(setting, ScaleFile):
         possible = [c for c in possible if not _HEADS_Q.search(words(table.header[c]))] or possible
     else:
-        possible = [c for c in possible if "qx" in words(table.header[c]).split()] or possible
+        for name in ("qy", "qx") if sex == "female" else ("qx",):  # y is a woman's age
+            possible = [c for c in possible if name in words(table.header[c]).split()] or possible
     # With a capital, Lx may be the years lived.
     survivors = [c for c in found.get("lx", []) if not table.header[c].startswith("L")]
     if survivors and set(possible) <= set(survivors):
