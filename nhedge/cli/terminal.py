@@ -41,9 +41,8 @@ class Terminal(Listener):
         self.show(heading, [table], str)
         self.conclude(answer)
         shown = [*heading, "", table.title, "", *table.note.splitlines(), "", "", *answer, "", end]
-        room = (
-            SCREEN_LINES - len(table.rows) - sum(map(_height, shown)) - 2
-        )  # and a rule, and a count
+        spare = 3  # for the table's rule, the count of warnings and the note of a cache
+        room = SCREEN_LINES - len(table.rows) - sum(map(_height, shown)) - spare
         pressing = most_pressing(notices)
         given: list[Notice] = []
         for notice in (*pressing, *(notice for notice in notices if notice not in pressing)):

@@ -95,10 +95,10 @@ def _volatility_adjustment(inputs: Inputs) -> Iterator[Notice]:
     if inputs.regime and inputs.interest.has_volatility_adjustment:
         yield Notice(
             "margin_with_volatility_adjustment",
-            "it has the volatility adjustment, which EIOPA's Q&A 2350 excludes from the risk "
-            "margin. So the margin is too low, and with it what each trade is worth. Use the curve "
-            "without it.",
-        ).about("curve")
+            "the curve has the volatility adjustment, which EIOPA's Q&A 2350 excludes from the "
+            "risk margin. So the margin is too low, and with it what each trade is worth. Use the "
+            "curve without it.",
+        ).about("risk margin")
 
 
 def _shared_risk(inputs: Inputs) -> Iterator[Notice]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from nhedge.arrays import fingerprint
-from nhedge.errors import Gathered
+from nhedge.errors import Gathered, listed
 from nhedge.fit.generator import fit_generator
 from nhedge.pipeline.inputs import Inputs
 from nhedge.pipeline.listener import Listener
@@ -31,6 +31,7 @@ class Generators:
     folder: Folder | None = None  # where to cache, if anywhere
     listener: Listener = field(default_factory=Listener)
     _built: dict[str, Generator] = field(default_factory=dict)  # by cache key
+    _from_cache: list[str] = field(default_factory=list)  # those not yet reported
 
     def scenarios(self, inputs: Inputs, names: Iterable[str] | None = None) -> dict[str, Scenarios]:
         """Of these generators, or of all the spec's."""
@@ -39,6 +40,9 @@ class Generators:
             with problems.under("generators", name):
                 found[name] = _as_the_books_see_it(name, self._get(name, inputs), inputs)
         problems.check()
+        if self._from_cache:
+            self.listener.note(f"Using the cached scenarios for {listed(self._from_cache)}.")
+            self._from_cache.clear()
         return found
 
     def _get(self, name: str, inputs: Inputs) -> Generator:
@@ -58,7 +62,7 @@ class Generators:
         if self.folder and (self.folder.path / stored).exists():
             try:
                 generator = cache.load((self.folder.path / stored).read_bytes(), key)
-                self.listener.note(f"Using the cached scenarios for {name}.")
+                self._from_cache.append(name)
                 return generator
             except cache.UnusableCacheError as reason:
                 self.listener.note(f"The cache for {name} {reason}; rebuilding it.")

@@ -185,7 +185,8 @@ def _prices(ranking: Ranking) -> Iterator[str]:
             continue  # a caution says so, if a trade alone would beat the verdict
         quote = f"{100 * trade.price:g}% {trade.price_name}"
         if is_taken:
-            parts.append(f"{name} is worth {'up to' if is_fee else 'down to'} {rate(price)}")
+            limit = "a fee of up to" if is_fee else "taking at a margin down to"
+            parts.append(f"{name} is worth {limit} {rate(price)}")
         elif is_fee and price <= 0:
             parts.append(f"{name} would not pay even if free")
         else:
@@ -202,6 +203,7 @@ def _alternative(ranking: Ranking, money: Money) -> Iterator[str]:
     if ranking.best is not None and row.static and to_go_by(row) is row:
         size = row.static.at_book_size if ranking.at_real_size else None
         yield f"Never rebalanced, it would leave {money((size or row.static).standard_deviation)}."
+        return
     if other is None:
         return
     leaves = (
@@ -227,27 +229,28 @@ def _offset(books: AsHeld, at_real_size: bool, money: Money) -> Iterator[str]:
         unrelated = books.uncorrelated_standard_deviation_at_book_size
     if len(books.portfolios) > 1 and unrelated:
         if unrelated > CLEARLY * together:
-            effect = f"takes {money(unrelated - together)} off"
-            yield f"The natural hedge between the books already {effect} that standard deviation."
+            saved = money(unrelated - together)
+            yield f"As held, the books' natural hedge already saves {saved} of standard deviation."
         else:
             yield "As held, the books do not offset each other."
 
 
 def _basis(decision: Decision, results: Results) -> str:
     judges = 1 + sum(len(other.rows) == len(decision.ranking.rows) for other in decision.others)
-    why = f"the {'more' if judges == 2 else 'most'} cautious of the {judges} generators"
-    if judges == 1:
-        why = (
-            "which judges the most hedges"
-            if decision.others
-            else "the only generator that judges it"
-        )
-    return f"These figures are under {model(decision.ranking.generator)}, {why}{_seen(results)}."
+    why = "which judges the most hedges" if decision.others and judges == 1 else _cautious(judges)
+    return _under(decision.ranking.generator, why, results)
 
 
-def _seen(results: Results) -> str:
+def _cautious(generators: int) -> str:
+    """Why the generator was chosen, from among this many."""
+    few = {1: "the only generator tried", 2: "the more cautious of the two generators"}
+    return few.get(generators, f"the most cautious of the {generators} generators")
+
+
+def _under(generator: str, why: str, results: Results) -> str:
     horizon = results.provenance.settings.horizon
-    return f", and as seen after {counted(horizon, 'year')}" if horizon else ""
+    seen = f", and as seen after {counted(horizon, 'year')}" if horizon else ""
+    return f"These figures are under {model(generator)}, {why}{seen}."
 
 
 def _highest_level(ranking: Ranking) -> str:
@@ -276,6 +279,4 @@ def _with_no_hedge(results: Results) -> Iterator[str]:
             "" if books.risk_margin is None else f", and the risk margin {money(books.risk_margin)}"
         )
         yield f"The capital is {money(books.capital)}{margin}."
-    count = len(results.as_held)
-    why = f", the most cautious of the {count} generators" if count > 1 else ""
-    yield f"These figures are under {model(generator)}{why}{_seen(results)}."
+    yield _under(generator, _cautious(len(results.as_held)), results)

@@ -76,7 +76,7 @@ def _from_notices(results: Results, hedge: str) -> Iterator[Doubt]:
 
 def _gist(notice: Notice) -> str:
     """Its first two sentences, which give the cause. The warning itself has the remedy."""
-    text = notice.text.removeprefix(f"Hedge {notice.name}: ")
+    text = notice.text.removeprefix(f"Hedge {notice.name}: ").removeprefix("Risk margin: ")
     *sentences, _ = text.split(". ") if ". " in text else (text.rstrip("."), "")
     gist = ". ".join(sentences[:2])
     return (
@@ -101,7 +101,8 @@ def _one_year(decision: Decision, results: Results) -> Iterator[Doubt]:
                 f". Taking all of {trade.name} alone would cut it to {money(trade.one_year or 0)}"
             )
         yield inf, f"{words}."
-    for other in decision.others:
+    rises = (chosen.one_year or 0) > (ranking.today.one_year or inf)  # which the answer shows
+    for other in [] if rises else decision.others:
         before, after = other.today.one_year, other.hedges.get(chosen.name, other.today).one_year
         if before is not None and after is not None and after > before:
             rise = f"from {money(before)} to {money(after)}"
@@ -161,7 +162,9 @@ def _of_the_hedge(decision: Decision, results: Results) -> Iterator[Doubt]:
     ranking, money = decision.ranking, money_of(results)
     row, chosen = ranking.row, ranking.chosen
     removed = ranking.today.standard_deviation - chosen.standard_deviation
-    if chosen.gain is not None and row.cost > chosen.gain:
+    if removed < 0:
+        yield inf, "The gain is bought with more risk than the books have today."
+    if chosen.gain is not None and chosen.gain < OF_THAT_ORDER * row.cost:
         yield (
             row.cost,
             f"Fees just {share(chosen.gain / row.cost)} higher would undo the gain, and nothing is "

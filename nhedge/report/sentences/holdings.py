@@ -38,7 +38,10 @@ def actions(hedge: HedgeResult, is_held: bool) -> list[str]:
     """What takes the insurer from doing nothing to the hedged position, as orders."""
     ratios = changes(hedge, is_held)
     if not is_held:
-        held = [f"{rounded(ratio, 3)} times {name}" for name, ratio in ratios.items()]
+        held = [
+            f"all of {name}" if ratio == 1 else f"{rounded(ratio, 3)} times {name}"
+            for name, ratio in ratios.items()
+        ]
         return [f"hold {joined(held)} against {joined(hedge.liabilities)}"] if held else []
     holdings = holdings_of(hedge.liabilities, ratios)
     return [
@@ -66,7 +69,7 @@ def _resize(portfolio: str, multiple: float) -> str:
     if abs(multiple - 2) < NO_CHANGE:
         return f"double {portfolio}"
     if multiple > 2:
-        return f"grow {portfolio} to {rounded(multiple, 2)} times its size"
+        return f"grow {portfolio} to {rounded(multiple, 2)} times as many lives"
     if multiple > 1:
         return f"grow {portfolio} by {share(multiple - 1)}"
     if multiple > -NO_CHANGE:

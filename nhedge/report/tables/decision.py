@@ -35,7 +35,7 @@ def _options(decision: Decision) -> list[Record]:
             "liability": decision.liability,
             "generator": ranking.generator,
             "kind": kind,
-            "label": f"{label} (best)" if is_chosen else label,
+            "label": f"{label} (advised)" if is_chosen else label,
             "recommended": "yes" if is_chosen else "no",
             "cost": option.cost if has_prices else None,
             "tail": option.tail if ranking.rule is Rule.WORTH_ITS_TAIL else None,

@@ -53,7 +53,9 @@ def assumptions(results: Results) -> list[tuple[str, str]]:
 def in_brief(results: Results) -> list[str]:
     """The books, the data and the basis, in a line each."""
     source, rules = results.provenance, results.provenance.conventions
-    books = listed(dict.fromkeys(portfolio.name for portfolio in results.portfolios))
+    held = [name for hedge in results.hedges for name in (*hedge.liabilities, *hedge.ratios)]
+    names = [own.name for own in results.portfolios if own.name in held or not results.hedges]
+    books = listed(dict.fromkeys(names))
     if signed := [treaty.name for treaty in results.treaties_in_force]:
         books += f", net of {listed(signed)}"
     histories = dict.fromkeys(
@@ -62,8 +64,7 @@ def in_brief(results: Results) -> list[str]:
     )
     own = ", on your own tables" if source.settings.own_tables else ""
     studied = " and deaths" if own and results.experience else ""
-    curve = next((f.file for f in source.other_files if f.file in rules["interest"]), None)
-    interest = f"the curve in {Path(curve).name}" if curve else rules["interest"].partition(",")[0]
+    interest = rules["interest"] if rules["interest"].endswith("a year") else "your yield curve"
     regime = f"; capital under {source.settings.regime.title}" if source.settings.regime else ""
     return [
         f"Books: {books}. Mortality: {listed(histories, 3)}{own}{studied}.",
