@@ -171,7 +171,11 @@ def test_a_hedge_by_its_name_and_generator(finished):
         ("hedge", ["J"], "there is no hedge 'J' in this run. Choose from: H, one"),
         ("hedge", [0], "found 0. Give its name, from: H, one"),
         ("hedge", ["one", "g"], "no generator 'g' that 'one' is evaluated on. Choose from: boot"),
-        ("table", ["capital"], "no table 'capital' in this run. Choose from: ratios, hedges"),
+        (
+            "table",
+            ["capital"],
+            "no table 'capital' in this run. Choose from: options, ratios, hedges",
+        ),
         ("table", [["hedges"]], "found a value of type list. Give its name"),
         ("figure", ["gram"], "no figure 'gram' in this run. Choose from: .*grm_mean_adjusted"),
     ],
@@ -230,7 +234,8 @@ def test_it_prints_as_its_answer_and_the_warnings_that_matter(finished):
     run = replace(finished, results=replace(finished.results, notices=notices))
     (answer,) = answers(run.results)
     warnings = ["Warning: SERIOUS: Wrong [2J.", "Warning: Take care."]
-    assert str(run).splitlines() == repr(run).splitlines() == ["spec", *answer.lead, *warnings]
+    lines = [line.replace("\x1b", " ") for line in answer.lines()]
+    assert str(run).splitlines() == repr(run).splitlines() == ["spec", *lines, *warnings]
     assert "Take care." in run._repr_html_()
 
 
@@ -251,7 +256,7 @@ def test_names_stay_text_in_a_notebook():
     parser.feed(nhedge.run(spec)._repr_html_())
     assert {"table", "p"} <= tags
     assert not {"img", "i"} & tags
-    assert {name, "Hedge ratios"} <= set(texts)
+    assert {name, "Hedges"} <= set(texts)
 
 
 def test_a_run_can_be_sent_to_another_process(finished):
@@ -266,7 +271,7 @@ def test_a_folder_of_any_release_opens_and_is_not_written_to(tmp_path, release):
     stored = json.loads((folder / "results.json").read_text())["hedges"][0]
     assert run.hedge(stored["name"], stored["generator"]).variance == stored["variance"]
     assert run.table("hedges")["variance"][0].as_py() == stored["variance"]
-    assert "Hedge ratios" in run._repr_html_()
+    assert "Ratio" in run._repr_html_()
     assert sorted(folder.rglob("*")) == before
 
 

@@ -114,13 +114,9 @@ def test_the_answer_gives_one_action_and_its_cost(company):
     results = company[0].results
     best = min(results.hedges, key=lambda hedge: hedge.cost + hedge.capital.risk_margin)
     (answer,) = answers(results)
-    text = " ".join(answer.lead)
-    assert answer.lead[0].startswith("As held, `annuities` and `life` together lose if people")
-    assert ("die sooner" in answer.lead[0]) == (best.as_held.change_if_mortality_falls < 0)
-    assert f"`{best.name}` has the least cost plus risk margin" in text
-    cost, released, gain = map(
-        float, re.search(r"cost (\S+) m.* by (\S+) m.* gain of (\S+) m", text).groups()
-    )
+    assert f"the hedge {best.name}" in answer.sentences[0]
+    figures = r"That costs (\S+) m.* releases (\S+) m.* gain of (\S+) m"
+    cost, released, gain = map(float, re.match(figures, answer.sentences[1]).groups())
     saved = best.as_held.risk_margin - best.capital.risk_margin
     assert [cost, released, gain] == pytest.approx(
         np.array([best.cost, saved, saved - best.cost]) / 1e6, rel=0.005
@@ -141,13 +137,13 @@ def test_a_ratio_for_books_from_files_becomes_an_action(tmp_path, weight, words)
     found = run(
         tmp_path, portfolios=books, hedges={"H": {"liability": "annuities", "instrument": "life"}}
     )
-    ratio, text = found.hedge("H").ratios["life"], " ".join(answers(found.results)[0].lead)
-    if words == "cede":
-        assert f"cede {1 - ratio:.0%} of `life`, or hold {1 / ratio:.1f} times `annuities`" in text
-    else:
-        assert f"hold {ratio:.2g} times `life`, or cede {1 - 1 / ratio:.0%} of `annuities`" in text
-    assert ("die sooner" in text) == (words == "cede")
-    assert answers(found.results)[0].headlines[-1].figure == "Not priced"
+    ratio, (answer,) = found.hedge("H").ratios["life"], answers(found.results)
+    actions = {
+        "cede": f"Cede {1 - ratio:.0%} of life.",
+        "hold": f"Grow life to {ratio:.2g} times as many lives.",
+    }
+    assert answer.sentences[0] == actions[words]
+    assert any("No price is counted for resizing life" in text for text in answer.cautions)
 
 
 def test_doing_nothing_is_an_answer_and_can_be_drawn(tmp_path):
@@ -156,7 +152,7 @@ def test_doing_nothing_is_an_answer_and_can_be_drawn(tmp_path):
     found = run(tmp_path, hedges=hedges, **COMPANY | CAPITAL | {"instruments": dear, "paths": 200})
     assert found.hedge("H").ratios == {"swap": 0, "q": 0}
     assert found.hedge("H").break_even_prices["q"] == 0
-    assert "keep the books as they are" in " ".join(answers(found.results)[0].lead)
+    assert answers(found.results)[0].sentences[0].startswith("Do nothing: ")
     assert assert_legible(found)
 
 
@@ -184,7 +180,7 @@ def test_check_value_and_sweep_show_the_instruments(cli, tmp_path):
     [
         ("swap", {"fee": 2}, ".fee", "For 2%, write 2%"),
         ("swap", {"fee": -0.01}, ".fee", "at least 0"),
-        ("swap", {"fee": None}, ".fee", "'fee' is missing"),
+        ("swap", {"fee": None}, "", "'fee' is missing"),
         ("swap", {"type": "reinsure"}, ".type", "Did you mean 'reinsurance'"),
         ("swap", {"margin": 0.01}, ".margin", "unknown key"),
         ("swap", {"portfolio": "annuity"}, ".portfolio", "Did you mean 'annuities'"),
@@ -217,7 +213,11 @@ def test_bad_terms_are_refused_with_their_line(cli, tmp_path, name, change, key,
         (of_both("sales", method="fixed", ratio=2), "ratio", "or raise max_ratio"),
         (of_both("q", method="fixed", ratio=-1), "ratio", "Use 0 or more"),
         (of_both("swap", min_ratio=2), "min_ratio", "no ratio that it can take"),
-        (of_both(["quota", "surplus"], method="fixed", ratio=0.6), "ratio", "117% of the largest"),
+        (
+            of_both(["quota", "surplus"], method="fixed", ratio=0.6),
+            "ratio",
+            "117% of a policy of 2,000,000",
+        ),
     ],
 )
 def test_a_combination_with_no_meaning_is_refused(cli, tmp_path, hedge, key, words):
@@ -256,11 +256,11 @@ def test_the_answer_says_when_it_rests_on_ceding_lapses(tmp_path):
     def answer(trade):
         hedges = {"H": of_both(trade, method="fixed", ratio=1)}
         settings = COMPANY | CAPITAL | {"portfolios": books, "paths": 20}
-        settings["instruments"] = {trade: TRADES[trade]}
-        return " ".join(answers(run(tmp_path, hedges=hedges, **settings).results)[0].lead)
+        settings["instruments"] = {trade: TRADES[trade] | {"fee": 0}}
+        return " ".join(answers(run(tmp_path, hedges=hedges, **settings).results)[0].cautions)
 
-    assert "taken to share lapses" in answer("quota")
-    assert "taken to share lapses" not in answer("swap")
+    assert "share lapses too" in answer("quota")
+    assert "share lapses too" not in answer("swap")
 
 
 def test_what_cancels_is_nothing_and_not_its_rounding_error(tmp_path):
@@ -301,4 +301,4 @@ def test_the_order_of_a_liabilitys_books_makes_no_second_company(tmp_path):
     hedges = {"one": of_both("swap"), "other": of_both("quota", liability=["life", "annuities"])}
     results = run(tmp_path, hedges=hedges, **COMPANY | {"paths": 100}).results
     (answer,) = answers(results)
-    assert "Of the 2 hedges" in " ".join(answer.lead)
+    assert list(answer.decision.ranking.rows) == ["one", "other"]

@@ -21,11 +21,9 @@ def test_an_error_at_the_breaking_point_halves_the_effect(tmp_path, kind, horizo
     assert after.hedges[0].variance_reduction == pytest.approx(
         row.variance_reduction / 2, abs=0.025
     )
-    words = {"level_risk": "level of mortality", "improvement_risk": "improvement"}[kind]
-    said = [
-        [s for s in answers(r)[0].lead if s.startswith("Separate errors")] for r in (before, after)
-    ]
-    assert [words in sentence for (sentence,) in said] == [True, False]
+    words = {"level_risk": "in level", "improvement_risk": "in improvement"}[kind]
+    said = [" ".join(answers(results)[0].cautions) for results in (before, after)]
+    assert [words in text for text in said] == [True, False]
 
 
 @pytest.mark.parametrize("kind", ["level_risk", "improvement_risk"])
@@ -40,7 +38,7 @@ def test_it_halves_the_effect_of_a_partial_hedge_too(tmp_path, kind):
 
 
 def test_a_treaty_on_its_own_book_has_no_breaking_point(tmp_path):
-    swap = {"swap": {"type": "reinsurance", "portfolio": "annuities", "fee": 0.01}}
+    swap = {"swap": {"type": "longevity_swap", "portfolio": "annuities", "fee": 0.01}}
     found = run(
         tmp_path, instruments=swap, hedges=hedge(instrument="swap"), **apart(level_risk=0.1)
     )

@@ -14,7 +14,7 @@ COVER = {"product": "whole_life", "age": 65, "amount": 1e5, "weight": 100_000}
 
 
 def said(results):
-    return " ".join(answers(results)[0].lead)
+    return " ".join(answers(results)[0].lines())
 
 
 def serious(results):
@@ -32,7 +32,8 @@ def test_a_schedule_that_knows_the_true_level_is_not_the_answer(tmp_path):
     ).results
     (row,) = results.hedges
     assert row.variance_reduction > row.static.variance_reduction + 0.1
-    assert answers(results)[0].headlines[0].figure == f"{row.static.variance_reduction:.0%}"
+    assert "do not rebalance" in said(results)
+    assert f"removes {row.static.variance_reduction:.0%} of the variance" in said(results)
     assert serious(results) == ["schedule_knows_too_much"]
 
 
@@ -50,7 +51,7 @@ def test_the_one_year_loss_is_under_its_own_worst_generator(tmp_path):
     ).results
     capital = results.hedges[-1].capital
     assert capital.one_year > capital.unhedged.one_year
-    assert "Under `pandemics`, the simulated one-year 99.5% loss rises" in said(results)
+    assert "Under pandemics the hedge raises the one-year 99.5% loss" in said(results)
 
 
 @pytest.mark.parametrize(
@@ -80,7 +81,7 @@ def test_the_bootstraps_few_outcomes(tmp_path, horizon, level, instrument, is_to
     ).results
     assert (serious(results) == ["few_outcomes"]) == is_too_few
     assert "only 47 distinct outcomes" in said(results)
-    assert "simulated one-year" not in said(results)
+    assert "loss goes from" not in said(results)
 
 
 def test_a_ratio_above_one_means_more_lives(tmp_path):
@@ -95,7 +96,7 @@ def test_a_ratio_above_one_means_more_lives(tmp_path):
     few, many = (results.hedges[0].at_book_size for results in (scaled, grown))
     assert few.variance_reduction < few.grown_variance_reduction - 0.05
     assert few.grown_variance_reduction == pytest.approx(many.variance_reduction)
-    assert "`cover` grows to 100 times as many lives" in said(scaled)
+    assert "100 times cover against annuities, by insuring more lives" in said(scaled)
 
 
 def test_the_cost_of_a_tenth_fewer_lapses(tmp_path):
@@ -104,9 +105,7 @@ def test_the_cost_of_a_tenth_fewer_lapses(tmp_path):
     results = run(tmp_path, portfolios=books, hedges=hedge(method="fixed", ratio=0.5)).results
     assumed, lower = best_estimates(tmp_path, line, line | {"lapse": 0.036})
     assert results.hedges[0].lapse_sensitivity == pytest.approx(0.5 * (lower - assumed))
-    quoted = re.search(
-        r"A tenth fewer lapses would cost the hedged position (\S+) million", said(results)
-    )
+    quoted = re.search(r"a tenth fewer lapses would cost (\S+) million", said(results))
     assert float(quoted[1]) == pytest.approx(0.5e-6 * (lower - assumed), rel=0.005)
 
 
@@ -123,19 +122,19 @@ def test_a_ratio_that_interest_turns_negative_is_explained(tmp_path):
     assert results.hedges[0].ratios["cover"] < 0
     assert results.hedges[0].ratios_on_todays_curve == pytest.approx(plain)
     assert serious(results) == ["interest_turns_ratio"]
-    assert "Interest decides the ratio" in said(results)
+    assert "may be wrong: even with matched assets, interest is" in said(results)
 
 
 @pytest.mark.parametrize(
     ("spec", "words"),
     [
-        ("shared_level_risk", "The books share their error"),
-        ("rebalance_level_risk", "removes 27% of the variance"),
-        ("capital_wrong_generator", "rises to 253 million with the hedge, from 237 million"),
+        ("shared_level_risk", "one book's error cancels the other's"),
+        ("rebalance_level_risk", "do not rebalance. It leaves a standard deviation of 55.9"),
+        ("capital_wrong_generator", "99.5% loss, from 237 million to 253 million"),
         ("bootstrap_one_year", "only 48 distinct outcomes"),
-        ("ratio_above_one", "`grow_whole_life` leaves the least variance at this size"),
-        ("all_variance", "92% of the variance from trend and sampling risk"),
-        ("matched_interest_negative", "Interest decides the ratio"),
+        ("ratio_above_one", "by insuring more lives (the hedge grow_whole_life)"),
+        ("all_variance", "a tenth fewer lapses would cost"),
+        ("matched_interest_negative", "On today's curve the ratio is 0.34"),
     ],
 )
 def test_the_reported_answers(faults, spec, words):

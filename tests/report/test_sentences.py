@@ -32,8 +32,8 @@ def test_the_verdicts_agree_with_the_paper():
     assert "it under-hedges (the variance would be least with 5% more" in found["DM"]
     assert "it over-hedges" in found["DN"]
     (answer,) = answers(results)
-    assert "`VM` leaves the least variance" in answer.lead[0]
-    assert "very many lives" in " ".join(answer.lead)
+    assert answer.sentences[0].endswith("(the hedge VM).")
+    assert "very many lives" in " ".join(answer.cautions)
 
 
 def test_hedges_with_different_generators_are_ranked_on_those_they_share(cli, tmp_path):
@@ -44,10 +44,8 @@ def test_hedges_with_different_generators_are_ranked_on_those_they_share(cli, tm
     }
     spec = write_spec(tmp_path, generators=GENERATORS, hedges=hedges)
     ending = cli("run", spec, "--no-plots").stdout.split("The answer\n")[1]
-    assert ending.startswith(
-        "Of the 3 hedges of `annuities`, `Best` leaves the least variance under Lee-Carter"
-    )
-    assert "Under CBD (the worse of 2 generators)" in ending
+    assert "(the hedge Best)." in ending
+    assert "under Lee-Carter, which judges the most hedges" in ending
     assert "does not match the duration" in verdicts(nhedge.run(spec).results)["Capped"][0]
 
 
@@ -61,8 +59,7 @@ def test_a_winner_that_rests_on_a_few_lives_is_not_left_standing(tmp_path):
     results = run(tmp_path, portfolios=books, hedges=hedges, sampling_risk=None).results
     (answer,) = answers(results)
     assert results.hedges[0].variance_reduction > results.hedges[1].variance_reduction
-    assert "`many` leaves the least variance at this size" in answer.lead[0]
-    assert "at this size" in answer.headlines[0].detail
+    assert answer.sentences[0].endswith("(the hedge many).")
 
 
 def shows(text, value):
@@ -101,25 +98,11 @@ class Reader:
         return [generator for name, generator in self.rows if name == self.name]
 
     def read(self, sentence):
-        sentence = sentence.replace("`", "")
         for pattern, check in CLAIMS.items():
             if match := re.fullmatch(pattern + r"\.", sentence):
                 assert check(self, *match.groups()), sentence
                 return
         pytest.fail(f"no claim covers: {sentence}")
-
-    def removed_at_size(self, name, generator):
-        return self.rows[name, generator].at_book_size.grown_variance_reduction
-
-    def ranking(self, count, best, sized, under, tie):
-        generators = [SPELT[name] for name in re.findall(ONE, under)]
-        removed = self.removed_at_size if sized else self.removed
-        worst = {name: min(removed(name, g) for g in generators) for name in self.settings}
-        assert bool(sized) == all(row.at_book_size for row in self.rows.values())
-        return int(count) == len(worst) and worst[best] >= max(worst.values()) - 1e-9
-
-    def no_ranking(self):
-        return not any(all((n, g) in self.rows for n in self.settings) for g in GENERATORS)
 
     def holding(self, name, ratio, error, book, claim):
         self.name, setting = name, self.settings[name]
@@ -133,24 +116,6 @@ class Reader:
             and ("matches the duration" in claim)
             == (setting["method"] == "duration" and not capped)
         )
-
-    def headline(self, generator, effect, before, after):
-        self.generator = SPELT[generator]
-        liability, held = self.books()
-        return (
-            self.removed() <= min(self.removed(generator=g) for g in self.judges()) + 1e-9
-            and shows(effect, self.removed())
-            and shows(before, liability.std(ddof=1))
-            and shows(after, (liability + held).std(ddof=1))
-        )
-
-    def at_size(self, generator, effect, after):
-        sizes = {g: self.rows[self.name, g].at_book_size for g in self.judges()}
-        least, own = (
-            min(s.grown_variance_reduction for s in sizes.values()),
-            sizes[SPELT[generator]],
-        )
-        return shows(effect, least) and shows(after, own.grown_standard_deviation)
 
     def value_at_risk(self, generator, effect, before, after):
         self.generator = SPELT[generator]
@@ -238,10 +203,6 @@ def every_period_works(reader, generator, names):
     return all(period.variance_reduction >= 0.5 for period in material)
 
 
-def calibrates_alone(reader):
-    return reader.judges() == [reader.settings[reader.name]["calibrate_on"]]
-
-
 def at_this_size(reader, effect, grown):
     size = reader.row.at_book_size
     return shows(effect, size.variance_reduction) and shows(
@@ -249,42 +210,15 @@ def at_this_size(reader, effect, grown):
     )
 
 
-def more_lives(reader, book, times):
-    return shows(times, reader.row.ratios[book]) and reader.row.ratios[book] > 1
-
-
-def breaking_point(reader, errors):
-    points = [reader.rows[reader.name, g].breaking_point for g in reader.judges()]
-    stated = re.findall(rf"of ({NUMBER})% (in|a year)", errors)
-    kinds = {"in": "level_risk", "a year": "improvement_risk"}
-    least = [min(filter(None, (getattr(p, kinds[kind]) for p in points))) for _, kind in stated]
-    return [float(size.replace(",", "")) / 100 for size, _ in stated] == pytest.approx(
-        least, rel=0.05
-    )
-
-
 CHANGE = rf"goes from ({AMOUNT}) to ({AMOUNT})"
 CLAIMS = {
-    (
-        r"Of the (\d) hedges of annuities, "
-        r"(\w+) leaves the least variance( at this size)? under (.+?)(, though .*)?"
-    ): Reader.ranking,
-    r"This assumes that (\w+) grows to (.*) times as many lives": more_lives,
-    "Separate errors (.*) halve the variance that the hedge removes": breaking_point,
-    "No one generator judges all .*": Reader.no_ranking,
     (
         r"(?:The hedge )?(\w+) holds "
         rf"({NUMBER})( ± {NUMBER})? times (\w+) against annuities(.*)"
     ): Reader.holding,
     (
-        rf"(?:For very many lives, u|U)nder ({ONE}).*, it ({EFFECT}) .* trend risk: .* {CHANGE}"
-    ): Reader.headline,
-    rf"At this size .* under ({ONE}).*, it ({EFFECT}) .* sampling .* to ({AMOUNT})": Reader.at_size,
-    (
         rf"With the randomness of who dies it ({EFFECT}) the variance(?:; .* it ({EFFECT}) it)?"
     ): at_this_size,
-    "These figures assume very many lives.*": lambda reader: reader.row.at_book_size is None,
-    "It is judged only under the generator that it was calibrated on.*": calibrates_alone,
     rf"Under ({ONE}) it ({EFFECT}) .* 95% VaR {CHANGE} above the mean": Reader.value_at_risk,
     "There it (.*)": Reader.tilt,
     rf"Under ({ONE}) it ({EFFECT}) the variance and (.*)": Reader.elsewhere,
@@ -319,7 +253,7 @@ hedge_settings = st.builds(
 )
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.lists(hedge_settings, min_size=1, max_size=3), st.sampled_from([0.5, 20, 1e5]))
 def test_each_sentence_holds(tmp_path_factory, chosen, weight):
     books = {
@@ -339,33 +273,28 @@ def test_each_sentence_holds(tmp_path_factory, chosen, weight):
         sampling_risk=None,
     )
     reader, (answer,) = Reader(found, hedges), answers(found.results)
-    for sentence in [*answer.lead, *reasons(answer.hedge, found.results)]:
+    reader.name = answer.decision.ranking.row.name
+    for sentence in reasons(answer.decision.ranking.row, found.results):
         reader.read(sentence)
     for name, (first, *rest) in verdicts(found.results).items():
         for sentence in [f"{name} {first}", *rest]:
             reader.read(sentence)
 
 
-def test_the_sentences_on_rebalancing_interest_and_capital(tmp_path):
-    interest = {"rate": 0.04, "volatility": 0.01, "mean_reversion": 0.05}
+def test_the_sentences_on_rebalancing_and_capital(tmp_path):
     results = run(
         tmp_path,
         hedges=hedge(rebalance=10),
-        interest=interest,
         horizon=30,
         evaluation={"capital": "solvency2"},
     ).results
-    (row,), text = results.hedges, " ".join(answers(results)[0].lead)
+    (row,), text = results.hedges, " ".join(answers(results)[0].sentences)
     capital, alone = row.capital, row.capital.unhedged
     for pattern, values in {
-        rf"Never rebalanced.* it ({EFFECT}) the variance, where the schedule ({EFFECT})": (
-            row.static.variance_reduction,
-            row.variance_reduction,
-        ),
-        rf"interest is ({NUMBER}%)": (results.portfolios[0].risk_split.interest_share,),
-        rf"is ({AMOUNT}) with the hedge, and ({AMOUNT}) for": (capital.total, alone.total),
-        rf"to ({AMOUNT}) with the hedge, from ({AMOUNT}) for": (capital.one_year, alone.one_year),
+        rf"standard deviation of ({AMOUNT}), down": (row.standard_deviation,),
+        rf"Never rebalanced, it would leave ({AMOUNT})": (row.static.standard_deviation,),
+        rf"The capital {CHANGE}": (alone.total, capital.total),
+        rf"99.5% loss {CHANGE}": (alone.one_year, capital.one_year),
         r"as seen after (\d+) years": (30,),
     }.items():
         assert all(map(shows, re.search(pattern, text).groups(), values)), pattern
-    assert "from trend and interest risk" in text

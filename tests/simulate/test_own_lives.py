@@ -84,7 +84,9 @@ def test_books_that_share_an_error_are_a_serious_matter(
     settings |= {"portfolios": books(assured=assured), "hedges": hedge(liability=liability)}
     results = run(tmp_path, paths=50, **settings).results
     assert any(notice.severity == Severity.SERIOUS for notice in results.notices) == shared
-    assert ("The books share their error" in " ".join(answers(results)[0].lead)) == shared
+    assert (
+        "one book's error cancels the other's" in " ".join(answers(results)[0].cautions)
+    ) == shared
     cli("check", write_spec(tmp_path, **settings), "--strict", status=2 if shared else 0)
 
 

@@ -1,6 +1,7 @@
 """What a released version stored still opens."""
 
 import json
+import re
 import shutil
 
 import pytest
@@ -27,7 +28,7 @@ def test_its_cache_is_used_and_gives_the_same_paths(cli, folder):
     """The variances are those that the release gives. Its old ages have since been corrected."""
     options = ["--out", folder, "--set", "limiting_age=90", "--json", "--no-plots"]
     result = cli("run", STORED / "spec.yaml", *options)
-    assert result.stderr.count("Using the cached") == 2
+    assert re.search(r"Using the cached scenarios for \w+, \w+\.", result.stderr)
     variances = [p["variance"] for p in json.loads(result.stdout)["portfolios"]]
     assert variances == pytest.approx(
         [674368240.3349568, 359446715.5412678, 87081219.52782464, 33564862.49080237], rel=1e-9

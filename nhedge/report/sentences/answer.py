@@ -12,7 +12,7 @@ from nhedge.evaluate.results import AsHeld, Results
 from nhedge.formatting import joined, level, rate, share
 from nhedge.report.sentences.cautions import cautions, cautions_with_no_hedge
 from nhedge.report.sentences.holdings import actions
-from nhedge.report.sentences.words import Money, in_years, model, money_of
+from nhedge.report.sentences.words import Money, model, money_of
 
 MOST_SENTENCES, MOST_WORDS = 6, 125
 MOST_NAMED = 3  # actions or prices in one sentence; the tables have them all
@@ -64,9 +64,12 @@ def _what_to_do(decision: Decision) -> str:
     if not steps or len(steps) > MOST_NAMED:
         return f"Take the hedge {row.name}, whose ratios are in the tables."
     action = joined(steps)
+    grows = any(h > 1 and name not in row.trades for name, h in to_go_by(row).ratios.items())
+    if grows and row.at_book_size and not decision.is_held:
+        action += ", by insuring more lives"
     if row.schedule and len(row.schedule) > 1:
-        then = f"{in_years(0, row.schedule[0].to_year)}, and then follow its schedule"
-        action += f" {then}" if to_go_by(row) is row else ", and do not rebalance"
+        then = f"; after year {row.schedule[0].to_year}, follow its schedule"
+        action += then if to_go_by(row) is row else ", and do not rebalance"
     which = f" (the hedge {row.name})" if len(decision.ranking.rows) > 1 else ""
     return f"{action[0].upper()}{action[1:]}{which}."
 
@@ -229,10 +232,10 @@ def _offset(books: AsHeld, at_real_size: bool, money: Money) -> Iterator[str]:
         unrelated = books.uncorrelated_standard_deviation_at_book_size
     if len(books.portfolios) > 1 and unrelated:
         if unrelated > CLEARLY * together:
-            saved = money(unrelated - together)
-            yield f"As held, the books' natural hedge already saves {saved} of standard deviation."
+            without = "Without the natural hedge between the books"
+            yield f"{without}, today's standard deviation would be {money(unrelated)}."
         else:
-            yield "As held, the books do not offset each other."
+            yield "The books do not offset each other today."
 
 
 def _basis(decision: Decision, results: Results) -> str:

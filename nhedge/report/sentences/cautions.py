@@ -70,20 +70,16 @@ def _from_notices(results: Results, hedge: str) -> Iterator[Doubt]:
     if len(serious) > 1:
         yield inf, f"These figures may be wrong: see the {len(serious)} serious warnings."
     elif serious:
-        yield inf, f"These figures may be wrong. {_gist(serious[0])}"
-    yield from ((inf, _gist(notice)) for notice in own if notice.code in UNDERMINING)
+        yield inf, f"These figures may be wrong: {_gist(serious[0])}"
+    for gist in (_gist(notice) for notice in own if notice.code in UNDERMINING):
+        yield inf, gist[0].upper() + gist[1:]
 
 
 def _gist(notice: Notice) -> str:
     """Its first two sentences, which give the cause. The warning itself has the remedy."""
     text = notice.text.removeprefix(f"Hedge {notice.name}: ").removeprefix("Risk margin: ")
     *sentences, _ = text.split(". ") if ". " in text else (text.rstrip("."), "")
-    gist = ". ".join(sentences[:2])
-    return (
-        f"{gist[0].upper()}{gist[1:]}."
-        if gist.startswith(("the ", "with ", "even "))
-        else f"{gist}."
-    )
+    return ". ".join(sentences[:2]) + "."
 
 
 def _one_year(decision: Decision, results: Results) -> Iterator[Doubt]:

@@ -59,7 +59,7 @@ def in_brief(results: Results) -> list[str]:
     if signed := [treaty.name for treaty in results.treaties_in_force]:
         books += f", net of {listed(signed)}"
     histories = dict.fromkeys(
-        f"{listed((Path(file.file).name for file in data.files), 2)}, {data.years}"
+        f"{listed((Path(file.file).name for file in data.files), 2)} ({data.kind}), {data.years}"
         for data in source.data
     )
     own = ", on your own tables" if source.settings.own_tables else ""

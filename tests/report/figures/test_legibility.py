@@ -26,7 +26,7 @@ def test_other_formats(cli, tmp_path, suffix, start):
 
 
 def test_a_png_holds_the_pixels_that_matplotlib_saves():
-    request = FigureRequest("key", "key.interpretation", (INSURANCE,))
+    request = FigureRequest("key", "grm.interpretation", (INSURANCE,))
     ours = Image.open(io.BytesIO(render("png", request)["png"]))
     with drawn(request) as figure:
         figure.savefig(saved := io.BytesIO(), dpi=DPI)

@@ -55,6 +55,7 @@ def test_at_the_calibrated_ratio_the_slider_agrees_with_the_tables(browser, illu
     with opened(browser, illustration[0]) as page:
         page.select_option("#position", "P on CBD")
         ratio, mean, sd, removed, var, *_ = cells(page)
+        page.click("#tables summary")
         rows = [row.split("\t") for row in page.locator("#tables tr").all_inner_texts()]
     assert rows[1][-1] == ratio
     assert ["P", "CBD", mean, sd, removed] in [row[:4] + row[5:] for row in rows]

@@ -33,7 +33,7 @@ def test_names_stay_text_in_csv(awkward):
 def test_names_stay_text_on_the_terminal(awkward, capsys, monkeypatch, terminal):
     monkeypatch.setenv("COLUMNS", "300")
     monkeypatch.setattr(sys.stdout, "isatty", lambda: terminal)
-    Terminal().show(["\x1b[2J"], shown_tables(awkward[1].results, Place.TERMINAL), str)
+    Terminal().show(["\x1b[2J"], shown_tables(awkward[1].results, Place.APPENDIX), str)
     shown = capsys.readouterr().out
     assert all(name in shown for name in AWKWARD)
     assert "\x1b[2J" not in shown

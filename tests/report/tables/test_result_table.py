@@ -103,6 +103,6 @@ def test_a_table_has_a_title_just_where_people_see_it(results):
 def test_the_capital_table_reads_the_horizon_from_the_settings(results, horizon, expected):
     settings = replace(results.provenance.settings, horizon=horizon)
     changed = replace(results, provenance=replace(results.provenance, settings=settings))
-    tables = shown_tables(changed, Place.TERMINAL)
+    tables = shown_tables(changed, Place.APPENDIX)
     header = next(table.header for table in tables if "One year" in table.header)
     assert header[header.index("One year") + 1 : header.index("Implied correlation")] == expected
