@@ -22,7 +22,8 @@ OUTPUTS = ROOT / "outputs" / "manual"
 
 EXAMPLES = ("illustration1", "insurer", "company", "decision", "capital", "time", "model_risk")
 COMMANDS = {  # by output folder
-    **{name: f"run configs/{name}.yaml" for name in EXAMPLES},
+    **{name: f"run configs/{name}.yaml --tables" for name in EXAMPLES},
+    "backtest": "backtest configs/starter.yaml",
     "study": "experience configs/insurer.yaml",
     "sweep": "sweep configs/illustration2.yaml --vary interest=2%,3%,4%,5%",
 }
@@ -39,9 +40,10 @@ FIGURES = {  # each picture's output folder and figure
     "run_off": ("time", "run_off"),
     "models": ("model_risk", "risk_by_ratio"),
     "sweep": ("sweep", "sweep"),
+    "backtest": ("backtest", "backtest_natural_lee_carter_surprises"),
 }
 FIGURE_WIDTH = 800  # in pixels: about twice the width at which the pages show them
-REPORT_WINDOW = {"width": 1080, "height": 813}
+REPORT_WINDOW = {"width": 1080, "height": 1100}
 
 
 def run(folder: str) -> str:

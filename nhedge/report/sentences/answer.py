@@ -46,7 +46,7 @@ def _sentences(decision: Decision, results: Results) -> list[str]:
     if ranking.best is None:
         needed = [_why_nothing(decision), *_nearest(ranking, money), _as_held(decision, results)]
     else:
-        needed = [_what_to_do(decision), *_price(decision, money), *_effect(ranking, results)]
+        needed = [_what_to_do(decision), *_price(decision, money), *_effect(decision, results)]
     further = [*_prices(ranking), *_alternative(ranking, money)]
     if decision.is_held and ranking.row.as_held:
         further += _offset(ranking.row.as_held, ranking.at_real_size, money)
@@ -132,13 +132,13 @@ def _price(decision: Decision, money: Money) -> Iterator[str]:
         yield f"The trades in that {paid.replace('s ', ' ', 1)}."
 
 
-def _effect(ranking: Ranking, results: Results) -> Iterator[str]:
+def _effect(decision: Decision, results: Results) -> Iterator[str]:
     """The money that is left at risk comes first, as it is the more reliable figure."""
-    money, before, after = money_of(results), ranking.today, ranking.chosen
+    money, before, after = money_of(results), decision.ranking.today, decision.ranking.chosen
     left, was = after.standard_deviation, before.standard_deviation
     way = "down" if left <= was else "up"
     sentence = f"It leaves a standard deviation of {money(left)}, {way} from {money(was)}"
-    if ranking.rule is Rule.RISK:
+    if not decision.is_held:  # the tables' share is of the liability, and not of all that is held
         sentence += f", so it removes {share(1 - (left / was) ** 2)} of the variance"
     yield (
         f"{sentence}." if left else f"It leaves none of today's standard deviation of {money(was)}."
