@@ -12,7 +12,7 @@ from nhedge.evaluate.results import AsHeld, Results
 from nhedge.formatting import joined, level, rate, share
 from nhedge.report.sentences.cautions import cautions, cautions_with_no_hedge
 from nhedge.report.sentences.holdings import actions
-from nhedge.report.sentences.words import Money, in_years, model, money_of
+from nhedge.report.sentences.words import Money, model, money_of
 
 MOST_SENTENCES, MOST_WORDS = 6, 125
 MOST_NAMED = 3  # actions or prices in one sentence; the tables have them all
@@ -46,7 +46,7 @@ def _sentences(decision: Decision, results: Results) -> list[str]:
     if ranking.best is None:
         needed = [_why_nothing(decision), *_nearest(ranking, money), _as_held(decision, results)]
     else:
-        needed = [_what_to_do(decision), *_price(decision, money), *_effect(ranking, results)]
+        needed = [_what_to_do(decision), *_price(decision, money), *_effect(decision, results)]
     further = [*_prices(ranking), *_alternative(ranking, money)]
     if decision.is_held and ranking.row.as_held:
         further += _offset(ranking.row.as_held, ranking.at_real_size, money)
@@ -64,9 +64,12 @@ def _what_to_do(decision: Decision) -> str:
     if not steps or len(steps) > MOST_NAMED:
         return f"Take the hedge {row.name}, whose ratios are in the tables."
     action = joined(steps)
+    grows = any(h > 1 and name not in row.trades for name, h in to_go_by(row).ratios.items())
+    if grows and row.at_book_size and not decision.is_held:
+        action += ", by insuring more lives"
     if row.schedule and len(row.schedule) > 1:
-        then = f"{in_years(0, row.schedule[0].to_year)}, and then follow its schedule"
-        action += f" {then}" if to_go_by(row) is row else ", and do not rebalance"
+        then = f"; after year {row.schedule[0].to_year}, follow its schedule"
+        action += then if to_go_by(row) is row else ", and do not rebalance"
     which = f" (the hedge {row.name})" if len(decision.ranking.rows) > 1 else ""
     return f"{action[0].upper()}{action[1:]}{which}."
 
@@ -129,13 +132,13 @@ def _price(decision: Decision, money: Money) -> Iterator[str]:
         yield f"The trades in that {paid.replace('s ', ' ', 1)}."
 
 
-def _effect(ranking: Ranking, results: Results) -> Iterator[str]:
+def _effect(decision: Decision, results: Results) -> Iterator[str]:
     """The money that is left at risk comes first, as it is the more reliable figure."""
-    money, before, after = money_of(results), ranking.today, ranking.chosen
+    money, before, after = money_of(results), decision.ranking.today, decision.ranking.chosen
     left, was = after.standard_deviation, before.standard_deviation
     way = "down" if left <= was else "up"
     sentence = f"It leaves a standard deviation of {money(left)}, {way} from {money(was)}"
-    if ranking.rule is Rule.RISK:
+    if not decision.is_held:  # the tables' share is of the liability, and not of all that is held
         sentence += f", so it removes {share(1 - (left / was) ** 2)} of the variance"
     yield (
         f"{sentence}." if left else f"It leaves none of today's standard deviation of {money(was)}."
@@ -185,7 +188,8 @@ def _prices(ranking: Ranking) -> Iterator[str]:
             continue  # a caution says so, if a trade alone would beat the verdict
         quote = f"{100 * trade.price:g}% {trade.price_name}"
         if is_taken:
-            parts.append(f"{name} is worth {'up to' if is_fee else 'down to'} {rate(price)}")
+            limit = "a fee of up to" if is_fee else "taking at a margin down to"
+            parts.append(f"{name} is worth {limit} {rate(price)}")
         elif is_fee and price <= 0:
             parts.append(f"{name} would not pay even if free")
         else:
@@ -202,6 +206,7 @@ def _alternative(ranking: Ranking, money: Money) -> Iterator[str]:
     if ranking.best is not None and row.static and to_go_by(row) is row:
         size = row.static.at_book_size if ranking.at_real_size else None
         yield f"Never rebalanced, it would leave {money((size or row.static).standard_deviation)}."
+        return
     if other is None:
         return
     leaves = (
@@ -227,27 +232,28 @@ def _offset(books: AsHeld, at_real_size: bool, money: Money) -> Iterator[str]:
         unrelated = books.uncorrelated_standard_deviation_at_book_size
     if len(books.portfolios) > 1 and unrelated:
         if unrelated > CLEARLY * together:
-            effect = f"takes {money(unrelated - together)} off"
-            yield f"The natural hedge between the books already {effect} that standard deviation."
+            without = "Without the natural hedge between the books"
+            yield f"{without}, today's standard deviation would be {money(unrelated)}."
         else:
-            yield "As held, the books do not offset each other."
+            yield "The books do not offset each other today."
 
 
 def _basis(decision: Decision, results: Results) -> str:
     judges = 1 + sum(len(other.rows) == len(decision.ranking.rows) for other in decision.others)
-    why = f"the {'more' if judges == 2 else 'most'} cautious of the {judges} generators"
-    if judges == 1:
-        why = (
-            "which judges the most hedges"
-            if decision.others
-            else "the only generator that judges it"
-        )
-    return f"These figures are under {model(decision.ranking.generator)}, {why}{_seen(results)}."
+    why = "which judges the most hedges" if decision.others and judges == 1 else _cautious(judges)
+    return _under(decision.ranking.generator, why, results)
 
 
-def _seen(results: Results) -> str:
+def _cautious(generators: int) -> str:
+    """Why the generator was chosen, from among this many."""
+    few = {1: "the only generator tried", 2: "the more cautious of the two generators"}
+    return few.get(generators, f"the most cautious of the {generators} generators")
+
+
+def _under(generator: str, why: str, results: Results) -> str:
     horizon = results.provenance.settings.horizon
-    return f", and as seen after {counted(horizon, 'year')}" if horizon else ""
+    seen = f", and as seen after {counted(horizon, 'year')}" if horizon else ""
+    return f"These figures are under {model(generator)}, {why}{seen}."
 
 
 def _highest_level(ranking: Ranking) -> str:
@@ -276,6 +282,4 @@ def _with_no_hedge(results: Results) -> Iterator[str]:
             "" if books.risk_margin is None else f", and the risk margin {money(books.risk_margin)}"
         )
         yield f"The capital is {money(books.capital)}{margin}."
-    count = len(results.as_held)
-    why = f", the most cautious of the {count} generators" if count > 1 else ""
-    yield f"These figures are under {model(generator)}{why}{_seen(results)}."
+    yield _under(generator, _cautious(len(results.as_held)), results)
