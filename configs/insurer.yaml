@@ -31,7 +31,8 @@ populations:                 # a table sets the level, and the source's history 
   male_annuitants:
     <<: *men
     table: {file: insurer_annuitants.csv, year: 2020}
-    experience: &history {file: insurer_annuity_history.csv, start: 2010-01-01, end: 2019-12-31, prior: 15%}
+    experience: &history {file: insurer_annuity_history.csv, start: 2010-01-01, end: 2019-12-31, prior: 15%,
+                          age_basis: nearest_birthday}
     group: annuitants
   female_annuitants:
     <<: *women

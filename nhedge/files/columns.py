@@ -23,6 +23,12 @@ def distinct(column: pa.Array) -> tuple[list[str], Ints]:
     return encoded.dictionary.to_pylist(), encoded.indices.to_numpy().astype(np.int64)
 
 
+def mixed(numbers: np.ndarray) -> np.ndarray:
+    """Unsigned 64-bit numbers with their bits shuffled, so that another can be added as a hash."""
+    product = numbers * _MIXER
+    return product ^ (product >> np.uint64(32))
+
+
 def surely_all_differ(cells: pa.Array) -> bool:
     """Whether the cells rise, or else their first and last eight bytes make different numbers.
 
@@ -38,8 +44,7 @@ def surely_all_differ(cells: pa.Array) -> bool:
     own_bytes = _FIRST_BYTES[np.minimum(lengths, 8)]
     first = eight_bytes_at[starts] & own_bytes
     last = eight_bytes_at[starts + np.maximum(lengths - 8, 0)] & own_bytes
-    mixed = first * _MIXER
-    numbers = np.sort((mixed ^ (mixed >> np.uint64(32))) + last)
+    numbers = np.sort(mixed(first) + last)
     return bool((numbers[1:] != numbers[:-1]).all())
 
 

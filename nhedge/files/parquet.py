@@ -13,7 +13,7 @@ from urllib.parse import unquote
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.dataset
+import pyarrow.parquet
 
 from nhedge.errors import InputError, listed
 from nhedge.files.contents import File
@@ -27,8 +27,6 @@ from nhedge.notices import Notice, Severity
 _SAMPLE = 500  # rows of a column that is not used, which show what it holds
 _LONGEST_SAMPLED = 40  # characters
 _PART = re.compile(r"part[-_.]\d+.*\.parquet")
-# In nanoseconds, the default, 9999-12-31 overflows.
-_FORMAT = pyarrow.dataset.ParquetFileFormat(coerce_int96_timestamp_unit="ms")
 
 
 def read_parquet(
@@ -45,9 +43,9 @@ def read_parquet(
             raise no_header(file.name, wanted, block, f"Its columns are {listed(names, 12)}.")
         used = [name for c, name in enumerate(header, block.left) if uses(c, name)]
         cells = {name: _joined([part.cells(name, calendar) for part in parts]) for name in used}
-        has_data = pa.array(
-            np.any([pc.binary_length(column).to_numpy() for column in cells.values()], axis=0)
-        )
+        has_data = pa.repeat(False, count)
+        for column in cells.values():
+            has_data = pc.or_(has_data, pc.not_equal(column, ""))
         columns = [
             cells[name] if name in cells else _sampled(parts, name, calendar, has_data)
             for name in header
@@ -56,9 +54,7 @@ def read_parquet(
         if isinstance(error, MemoryError):
             raise
         raise InputError(
-            "this Parquet file is damaged or cut short, or repeats a column's name. Write it "
-            "again.",
-            file.name,
+            "this Parquet file is damaged or cut short. Write it again.", file.name
         ) from None
     rows = count if block.bottom is None else block.bottom - 1
     after = [column[rows].as_py() for column in columns if rows < count]
@@ -71,9 +67,13 @@ class _Part:
     """One file's own columns, and those that pandas or its folders' names hold for it."""
 
     def __init__(self, file: File, partitions: dict[str, str]) -> None:
-        self._fragment = _FORMAT.make_fragment(pa.py_buffer(file.content))
-        self._schema = self._fragment.physical_schema
-        self.count = self._fragment.metadata.num_rows
+        # In nanoseconds, the default, 9999-12-31 overflows.
+        self._stored = pyarrow.parquet.ParquetFile(
+            pa.BufferReader(file.content), coerce_int96_timestamp_unit="ms"
+        )
+        self._schema, self.count = self._stored.schema_arrow, self._stored.metadata.num_rows
+        if len(set(self._schema.names)) < len(self._schema):
+            raise InputError("two columns have the same name. Rename one.", file.name)
         self._partitions, self._ranges = partitions, _named_ranges(self._schema, self.count)
         self.names = [*self._schema.names, *self._ranges, *partitions]
 
@@ -81,14 +81,13 @@ class _Part:
         """All of a column, or its first rows. It is empty in a part that lacks it."""
         count = min(self.count, first or self.count)
         if name in self._schema.names:
-            scanner = self._fragment.scanner(
-                columns={"cells": pc.field(name)},
-                batch_size=first or 2**17,
-                batch_readahead=0,
-                use_threads=False,
-            )
-            typed = scanner.head(first) if first else scanner.to_table()
-            return as_text(typed["cells"], self._schema.field(name), calendar)
+            if count < self.count:
+                typed = pa.table(
+                    next(self._stored.iter_batches(count, columns=[name], use_threads=False))
+                )
+            else:
+                typed = self._stored.read([name], use_threads=False)
+            return as_text(typed[name], self._schema.field(name), calendar)
         if name in self._ranges:
             return pa.array(self._ranges[name][:count]).cast(pa.string())
         return pa.repeat(self._partitions.get(name, ""), count)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from nhedge.errors import InputError
+from nhedge.errors import InputError, listed, quoted
 from nhedge.files.letters import EVERYTHING, CellRange
 from nhedge.files.numbers import numeral
 from nhedge.files.table import InputTable, is_total
@@ -47,6 +47,15 @@ def in_its_surroundings(
         )
         table = replace(table, notices=(*table.notices, notice))
     return table
+
+
+def carries_on_beside(table: InputTable, headings: Sequence[str]) -> tuple[Notice, ...]:
+    """A warning of any such headings, which continue the table's own beyond its range."""
+    text = (
+        f"{table.name} carries on beside its range, with {listed(map(quoted, headings), 4)}, and "
+        "those columns were not read. To read them, widen the range."
+    )
+    return (Notice("columns_beside_range", text),) if headings else ()
 
 
 def _holds_figures(cells: Sequence[str]) -> bool:

@@ -15,6 +15,7 @@ from nhedge.files.columns import distinct, matching
 from nhedge.files.letters import Lettered
 from nhedge.files.meaning import meaning_in
 from nhedge.files.numbers import numeral
+from nhedge.files.ranges import carries_on_beside
 from nhedge.files.table import InputTable, plain
 from nhedge.spec.interest import CurveFile
 
@@ -52,6 +53,8 @@ def read(
             key=("columns", "rate"),
         )
     columns = list(_maturities(table.header))
+    cut_off = [text for text in table.beside if years(text) and text not in table.header]
+    table = replace(table, notices=table.notices + carries_on_beside(table, cut_off))
     labels = [c for c in range(len(table.header)) if c not in columns and table.filled(c).any()]
     for column in labels:
         if table.header[column][:1].isdigit():

@@ -10,10 +10,11 @@ CURRENCIES = ("currency", "ccy")
 _OWNERS = "pol|policy|policyholder|contract|member|client|customer|certificate|record|row|point|mp"
 _NUMBER = "(id|ids|identifier|no|nr|num|number|ref|reference|key)"
 _IDENTIFIER = re.compile(
-    rf"({_OWNERS}|modelpoint|annuitant|insured|life|person|unique)?({_NUMBER}|index|name)"
+    rf"({_OWNERS}|modelpoint|annuitant|insured|life|unique)?({_NUMBER}|index|name)"
     r"|policy|contract|(sur|first|last|fore|full)name|uid|uuid|guid|serial|unnamed0|ssn|nino"
-    r"|indexlevel0|policyholder"
+    r"|indexlevel0"
 )
+_HOLDER = re.compile(rf"(person|policyholder|holder|annuitant|insured|member){_NUMBER}?")
 # The best first. A client's or an insured life's number is not here, as it may well repeat.
 _POLICY_NUMBERS = (
     re.compile(rf"certificate{_NUMBER}"),  # under a group contract
@@ -33,6 +34,11 @@ def is_identifier(heading: str) -> bool:
     return heading == "#" or (
         plain(heading) != "number" and bool(_IDENTIFIER.fullmatch(plain(heading)))
     )
+
+
+def names_a_life(heading: str) -> bool:
+    """Whether a heading is an identifier, or is of the person who holds the policy."""
+    return is_identifier(heading) or bool(_HOLDER.fullmatch(plain(heading)))
 
 
 def is_extract_date(heading: str) -> bool:

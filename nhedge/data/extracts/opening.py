@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from nhedge.data.extracts.headings import CURRENCIES, is_extract_date, is_identifier
+from nhedge.data.extracts.headings import CURRENCIES, is_extract_date, is_identifier, names_a_life
 from nhedge.files.contents import Checksum, read_table_file, refuse_garbled
 from nhedge.files.headings import Headings
 from nhedge.files.letters import Lettered
@@ -32,6 +32,7 @@ def open_extract(
         return not _is_ignored(settings, number, heading) and bool(
             headings.field(heading)
             or headings.field(heading.replace("%", "pct"))
+            or names_a_life(heading)
             or is_extract_date(heading)
             or _ALSO_READ.search(plain(heading))
         )

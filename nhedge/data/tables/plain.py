@@ -16,6 +16,7 @@ from nhedge.files.contents import File
 from nhedge.files.headings import Headings, bare, described, named, only_column
 from nhedge.files.meaning import meaning_of, rate_divisor
 from nhedge.files.numbers import numeral
+from nhedge.files.ranges import carries_on_beside
 from nhedge.files.readers import only_table, read_tables
 from nhedge.files.selection import decoded, select
 from nhedge.files.table import InputTable, plain
@@ -81,6 +82,8 @@ def read_plain(file: File, setting: RatesFile, sex: str | None) -> Grid:
     axis, positions = _second_axis(table, layout, field)
     cells, doubts = _cells(table, layout, positions, setting)
 
+    heads = (None, *layout.rates.values())
+    cut_off = [text for text in table.beside if layout.is_grid and _head(text) not in heads]
     first = min(layout.rates)
     chosen = table.header[first] if "q" in headings.chosen or "lx" in headings.chosen else ""
     title = f"{table.title} {chosen}".strip()
@@ -91,7 +94,7 @@ def read_plain(file: File, setting: RatesFile, sex: str | None) -> Grid:
         select_by=select_by_named(table.header[layout.age], table.title),
         years=_kind_of_years(table, layout, field),
         holds_survivors=layout.holds_survivors,
-        notices=(*table.notices, *doubts),
+        notices=(*table.notices, *doubts, *carries_on_beside(table, cut_off)),
     )
 
 

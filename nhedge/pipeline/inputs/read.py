@@ -17,6 +17,7 @@ from nhedge.evaluate.results import BookTotals
 from nhedge.experience.results import Experience
 from nhedge.files.contents import Checksum
 from nhedge.notices import Notice
+from nhedge.pipeline.inputs.causes import with_likely_causes
 from nhedge.pipeline.inputs.own_tables import OwnBasis, read_own_bases, table_notices
 from nhedge.pipeline.inputs.past import Past, read_past
 from nhedge.simulate.old_ages import BRIDGE_TO, MEASURED_ERROR, MIN_LAST_AGE, oldest_held
@@ -199,8 +200,9 @@ def _read_portfolio(portfolio: Portfolio, setting: Setting, basis: Basis) -> tup
     from nhedge.data.policies.extract import from_file  # pyarrow is slow to import
 
     policies = from_file(portfolio, setting)
-    book = compile_book(policies, basis)  # first, as a bad row would spoil the totals
-    check_totals(portfolio.expect, policies.totals, str(portfolio.file))
+    with with_likely_causes(policies.notices):
+        book = compile_book(policies, basis)  # first, as a bad row would spoil the totals
+        check_totals(portfolio.expect, policies.totals, str(portfolio.file))
     return policies, book
 
 

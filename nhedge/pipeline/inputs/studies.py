@@ -19,6 +19,7 @@ from nhedge.experience.study import Compared
 from nhedge.files.contents import Checksum
 from nhedge.fit.generator import fit_generator
 from nhedge.notices import Notice, Severity
+from nhedge.pipeline.inputs.causes import with_likely_causes
 from nhedge.pipeline.inputs.own_tables import OwnBasis
 from nhedge.pipeline.inputs.past import Past
 from nhedge.simulate.trend import CentralTrend
@@ -123,7 +124,10 @@ def make_studies(spec: Spec, past: Past, own_bases: Mapping[str, OwnBasis]) -> d
             history = read
         for name, settings in sharing.items():
             if history:
-                with problems.under("populations", name, "experience"):
+                with (
+                    problems.under("populations", name, "experience"),
+                    with_likely_causes(history.notices),
+                ):
                     found[name] = _study(name, settings, history, expectations)
                     found[name].notices.extend(history.notices if name == first else ())
     problems.check()
