@@ -71,9 +71,9 @@ _PAYMENTS_A_YEAR: _Patterns[int] = {
 }
 _STEPS_A_YEAR: _Patterns[int] = {
     12: _time("month|mth", "months"),
-    4: _time("quarter", "quarters"),
+    4: _time("quarters|^quarter$", "quarters"),
     52: _time("week", "weeks"),
-    365: _time(r"days|\bday\b", "days"),
+    365: _time(r"days|(^|(term|tenor|maturity)\W+)day\b", "days"),
     1: _time("year", "years"),
 }
 _LIVES_PER: _Patterns[int] = {

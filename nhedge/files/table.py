@@ -128,7 +128,8 @@ def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> tuple[int,
     top = [[cell.strip() for cell in row] for row in rows[:HEADER_WITHIN]]
     headers = list(enumerate(top))
     for number, (upper, lower) in enumerate(pairwise(top), 1):
-        if len(upper) == len(lower) and any(lower) and not any(map(numeral, lower)):
+        has_figures = any(cell[:1].isdigit() or numeral(cell) for cell in lower)
+        if len(upper) == len(lower) and any(lower) and not has_figures:
             headers.append(
                 (number, [own or above for above, own in zip(upper, lower, strict=True)])
             )

@@ -12,7 +12,8 @@ from nhedge.store.folder import Folder
 from nhedge.store.swap import read_manifest
 
 _RECORDS = {"run": "results.json", "value": "value.json", "experience": "experience.json"}
-_COMPARED = ("deaths", "exposure", "expected", "factor", "level_risk")
+_OF_THE_DATA = ("deaths", "exposure")
+_OF_THE_BASIS = ("expected", "factor", "level_risk")
 
 
 @contextmanager
@@ -40,11 +41,20 @@ def replacing_with(
 
 
 def _of_other_studies(studies: Sequence[Experience], folder: Path, command: str) -> list[str]:
-    written = [other for other in read_manifest(folder) if other in _RECORDS and other != command]
-    return [other for other in written if studies and _differs(studies, folder / _RECORDS[other])]
+    """`value` may try another basis beside a run, so only its deaths and exposure must agree."""
+    outdated = []
+    for other in read_manifest(folder) if studies else ():
+        keys = _OF_THE_DATA if "value" in (command, other) else _OF_THE_DATA + _OF_THE_BASIS
+        if (
+            other != command
+            and other in _RECORDS
+            and _differs(studies, folder / _RECORDS[other], keys)
+        ):
+            outdated.append(other)
+    return outdated
 
 
-def _differs(studies: Sequence[Experience], record: Path) -> bool:
+def _differs(studies: Sequence[Experience], record: Path, keys: Sequence[str]) -> bool:
     try:
         stored = {own["population"]: own for own in json.loads(record.read_bytes())["experience"]}
         return bool(stored) and not (
@@ -52,7 +62,7 @@ def _differs(studies: Sequence[Experience], record: Path) -> bool:
             and all(
                 math.isclose(stored[study.population][key], getattr(study, key))
                 for study in studies
-                for key in _COMPARED
+                for key in keys
             )
         )
     except (OSError, ValueError, KeyError, TypeError):  # it records no study

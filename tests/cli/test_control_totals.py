@@ -67,6 +67,8 @@ def test_no_folder_mixes_two_studies(cli, spec, tmp_path):
         do("experience", *shorter, status=2).stderr.split()
     )
     do("experience")
+    cli("value", spec, "--out", tmp_path / "out", *shorter, status=2)
+    cli("value", spec, "--out", tmp_path / "out", "--set", "populations.men.scale=0.9")
     for name in ("results.json", "experience.json"):
         assert json.loads((tmp_path / "out" / name).read_text())["experience"][0]["deaths"] == 702
     assert "Control totals" in cli("show", tmp_path / "out").stdout

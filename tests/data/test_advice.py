@@ -154,6 +154,7 @@ def test_a_file_stops_and_its_advice_gives_the_right_figure(tmp_path, kind, text
     [
         ("book", f"Monthly report: pensions over £10000\n{BOOK}", BOOK),
         ("book", "Premiums in thousands\nAge,Amount,Premium\n65,12000,0", BOOK),
+        ("book", "Annuities (premiums in £000)\nAge,Amount\n65,12000", BOOK),
         ("book", "Men\nAge,Amount,Spouse,Mode\n65,12000,F,M", BOOK),
         ("improvement", SCALE.replace("Improvement", "Improvement [0.1%]"), SCALE),
         ("improvement", by_age("Age,qx,AAx", lambda age: f"{age},{q(age):.6f},0.001"), SCALE),

@@ -17,11 +17,13 @@ from nhedge.spec.portfolios import PolicyFile
 
 # Words above the headings may say which figures they are about.
 _SUBJECTS = {
-    "amount": r"amount|annuit|benefit|cover|income|pension|sums?\b|[£$€]",
-    "premium": r"premium|amount|[£$€]",
-    "expense": r"expense|amount|[£$€]",
-    "weight": r"count|lives|number",
+    "amount": r"amount|annuit|benefit|cover|income|pension|sums?\b",
+    "premium": "premium|amount",
+    "expense": "expense|amount",
+    "weight": "count|lives|number",
 }
+_ASIDE = re.compile(r"[;:.(]\s*(?=[^\W\d]+ \w)")  # the start of a part with its own subject
+_UNIT = re.compile("thousand|million|000|month|week|quarter")
 
 
 def conversion(name: str, meaning: Meaning) -> tuple[str, list[Said[int]]]:
@@ -46,12 +48,12 @@ def conversion(name: str, meaning: Meaning) -> tuple[str, list[Said[int]]]:
 
 def _is_about(name: str, said: Said[int]) -> bool:
     """A title such as "Annuities (premiums in thousands)" is judged by the part with the unit."""
-    parts = re.split(r"[;:.(]\s*(?=[^\W\d]+ \w+ ?\w)", said.words.lower())
-    with_unit = next(
-        (p for p in parts if re.search("thousand|million|000|month|week|quarter", p)), ""
-    )
-    subjects = [field for field, pattern in _SUBJECTS.items() if re.search(pattern, with_unit)]
-    return said.in_heading or name in subjects or not subjects
+    text = said.words.lower()
+    part = next(filter(_UNIT.search, _ASIDE.split(text)), text)
+    subjects = [field for field, pattern in _SUBJECTS.items() if re.search(pattern, part)]
+    if said.in_heading or subjects:
+        return said.in_heading or name in subjects
+    return name != "weight" or not re.search("[£$€]", part)
 
 
 def _remedy(name: str, factor: str) -> str:
