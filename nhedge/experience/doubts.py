@@ -23,6 +23,7 @@ FAR = 3.0  # a multiple of the basis, up or down, that suggests a misread file
 # A shortfall that is more than a good year, or than a summer's three months, would explain.
 LOW_YEAR, LOW_MONTHS = 0.9, 0.8
 WILD = 5.0  # times a count's scatter, which neither duplicate policies nor a rough table gives
+MOST_DEATHS = 200_000  # in one row of an insurer's own
 _SMOOTH_BEND = 0.0005  # of A/E, as any curve has
 _MEDIAN_DEVIATION = 0.6745  # of a standard normal
 
@@ -92,7 +93,12 @@ def _scatter(study: Compared) -> Iterator[Notice]:
         np.bincount(group, sums) for sums in (study.by_lives.actual, study.by_lives.expected)
     )
     actual, expected = actual[expected > 0], expected[expected > 0]
-    if len(actual) < 5:
+    if len(actual) < 5:  # too few to show their scatter
+        if actual.max(initial=0) > MOST_DEATHS:
+            text = f"no insurer has {actual.max():,.0f} deaths at one age, so they look like"
+            yield Notice(
+                "experience_not_counts", f"{text} sums of money. {NOT_COUNTS}", Severity.SERIOUS
+            )
         return
     level = np.convolve(actual, [1, 1, 1], "valid") / np.convolve(expected, [1, 1, 1], "valid")
     bends = np.abs(np.diff(actual / expected, 2))[level > 0]

@@ -14,7 +14,14 @@ def as_parquet(frame: Any, place: str) -> File:
 
     sink = pa.BufferOutputStream()
     try:
-        pyarrow.parquet.write_table(pa.table(frame), sink)
+        table = pa.table(frame)
+        for number, field in enumerate(table.schema):  # Parquet cannot hold Polars' categories
+            if pa.types.is_dictionary(field.type) and pa.types.is_string_view(
+                field.type.value_type
+            ):
+                plain = pa.dictionary(field.type.index_type, pa.large_string())
+                table = table.set_column(number, field.name, table[number].cast(plain))
+        pyarrow.parquet.write_table(table, sink)
     except MemoryError:
         raise
     except (pa.ArrowException, TypeError, ValueError) as error:

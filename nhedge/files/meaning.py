@@ -58,8 +58,8 @@ _MULTIPLES: _Patterns[int] = {
         rf"million|\bmio\b|(?<!\d)000\W?000|(in|x) ?1000000|{_CURRENCY} ?(mn?|1000000)\b"
     ),
     1000: (
-        rf"(?<!\d)1?000(?!\d)|thousand|tausend|millier|{_CURRENCY} ?k\b|\b[kt](eur|chf|usd|€)",
-        rf"(?<!\d)000(?!\d)|(\b(in|x)|{_CURRENCY}) ?1000(?!\d)|1000s|(?<!per )thousand|tausend"
+        rf"(?<!\d)1?000(?!\d)|thousand|tausend|tsd|millier|{_CURRENCY} ?k\b|\b[kt](eur|chf|usd|€)",
+        rf"(?<!\d)000(?!\d)|(\b(in|x)|{_CURRENCY}) ?1000(?!\d)|1000s|(?<!per )thousand|tausend|tsd"
         rf"|millier|{_CURRENCY} ?k\b|\b[kt](eur|chf|usd|€)",
     ),
 }

@@ -26,6 +26,7 @@ from nhedge.notices import Notice, Severity
 
 _SAMPLE = 500  # rows of a column that is not used, which show what it holds
 _LONGEST_SAMPLED = 40  # characters
+_SHORT_CODE = "^[A-Za-z]{1,6}$"
 _PART = re.compile(r"part[-_.]\d+.*\.parquet")
 
 
@@ -125,10 +126,15 @@ def _joined(pieces: list[pa.Array]) -> pa.Array:
 
 
 def _sampled(parts: list[_Part], name: str, calendar: Calendar, has_data: pa.Array) -> pa.Array:
-    """The start of the first cells in each part. Later ones only say that they were not read."""
+    """The start of the first cells in each part. Later ones only say that they were not read.
+
+    Short codes are read in full: they cost little, and may be a sex by which the rows are sorted.
+    """
     pieces, start, first = [], 0, max(_SAMPLE // len(parts), 20)
     for part in parts:
         sample = pc.utf8_slice_codeunits(part.cells(name, calendar, first), 0, _LONGEST_SAMPLED)
+        if pc.all(pc.match_substring_regex(sample, _SHORT_CODE)).as_py():
+            sample = part.cells(name, calendar)
         later = has_data[start + len(sample) : start + part.count]
         pieces += [sample, pc.if_else(later, NOT_READ, "")]
         start += part.count

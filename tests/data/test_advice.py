@@ -103,18 +103,12 @@ ARREARS = "Age,Amount,Timing,Issue date\n65,1000,arrears,"
             "Age,Amount,Escalation\n65,9,0.1%",
         ),
         ("book", "Born,Amount\n3653,9", "date_origin", "Born,Amount\n1970-01-01,9"),
-        ("book", "Born,Amount\n-365,9", None, None),
         ("book", f"{ARREARS}2019-12-31T23:00:00Z", "time_zone", f"{ARREARS}2020-01-01"),
         ("book", "Issue age,Amount,Began\n60,9,2019-12-31", "columns", "Age,Amount\n65,9"),
-        ("book", "Age,Amount,Sexo\n65,9,M\n65,9,F", None, None),
-        ("book", "Women\nAge,Amount\n65,9", None, None),
-        ("history", "Year,Age,Deaths,Initial exposure\n2017,65,600,10300", None, None),
         ("history", f",,,Initial\n{GROUP}".replace("10000", "10300"), "exposure_type", GROUP),
         ("history", f",,,Months\n{GROUP}".replace("10000", "120000"), "multiply", GROUP),
         ("history", f",,,Thousands\n{GROUP}".replace("10000", "10"), "multiply", GROUP),
-        ("history", f",,Females\n{GROUP}", None, None),
-        ("history", f"By amounts\n{GROUP}", None, None),
-        ("history", GROUP.replace("600", "£600"), None, None),
+        ("history", GROUP.replace("Year", "Jahr"), "columns", GROUP),
         (
             "history",
             f"{GROUP},M\n2017,65,9,999,F".replace("Exposure", "Exposure,Sexo"),
@@ -132,21 +126,38 @@ ARREARS = "Age,Amount,Timing,Issue date\n65,1000,arrears,"
         ),
         ("curve", ",%\nMaturity,Rate\n1,0.1\n2,0.2", "unit", CURVE),
         ("improvement", by_age(",(%)\nAge,Improvement", lambda age: f"{age},0.1"), "unit", SCALE),
-        (
-            "improvement",
-            by_age("Age,q", lambda x: f"{x},{1.1**x / 1e5:.6f}", range(50, 90)),
-            None,
-            None,
-        ),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "xlsx",
 )
 def test_a_file_stops_and_its_advice_gives_the_right_figure(tmp_path, kind, text, key, plain):
     stop = outcome(tmp_path, kind, text)[1]
-    assert stop
-    if key:
-        figure, stop = outcome(tmp_path, kind, text, **first_advice(stop, key))
-        assert (figure, stop) == (outcome(tmp_path, kind, plain)[0], "")
+    followed = outcome(tmp_path, kind, text, **first_advice(stop, key))
+    assert followed == (outcome(tmp_path, kind, plain)[0], "")
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "cause"),
+    [
+        ("book", "Born,Amount\n-365,9", "give date_origin"),
+        ("book", "Age,Amount,Sexo\n65,9,M\n65,9,F", "columns: {sex: Sexo}"),
+        ("book", "Women\nAge,Amount\n65,9", "its lives are female"),
+        ("history", f",,Females\n{GROUP}", "its lives are female"),
+        ("history", "Year,Age,Deaths,Exposure,Sexe\n2017,65,6,99,H\n2017,65,6,90,F", "sex: Sexe"),
+        ("history", f"By amounts\n{GROUP}", "sums of money"),
+        ("history", GROUP.replace("600", "£600"), "sums of money"),
+        ("history", GROUP.replace("600,10000", "6000000,100000000"), "sums of money"),
+        ("history", f"{GROUP}\n2017,60-69,6000,100000", "overlap"),
+        ("history", f"{GROUP}\n2016-2017,65,1200,20000", "overlap"),
+        (
+            "improvement",
+            by_age("Age,q", lambda x: f"{x},{1.1**x / 1e5:.6f}", range(50, 90)),
+            "as q",
+        ),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_a_file_of_something_else_stops(tmp_path, kind, text, cause):
+    assert cause in outcome(tmp_path, kind, text)[1]
 
 
 @pytest.mark.parametrize(
@@ -287,6 +298,7 @@ def test_a_table_that_follows_kannistos_law_is_extended_by_it(tmp_path):
     short, whole = (by_age("Age,q", row, range(50, last)) for last in (91, 121))
     extended = outcome(tmp_path, "table", short, extend=True)[0]
     assert extended == pytest.approx(outcome(tmp_path, "table", whole)[0], 1e-8)
+    assert "goes further" in outcome(tmp_path, "table", short.split("\n81,")[0], extend=True)[1]
     assert extended > 1.001 * outcome(tmp_path, "table", short)[0]
 
 

@@ -107,9 +107,10 @@ def test_the_day_of_a_timestamp(tmp_path, stored_zone, keys, day):
 
 
 def test_an_unused_column_is_not_held(tmp_path):
-    path = write(tmp_path / "t.parquet", {"age": [60] * 20_000, "notes": ["x" * 1000] * 20_000})
+    columns = {"age": [60] * 20_000, "notes": ["x" * 1000] * 20_000, "g": ["M"] * 19_999 + ["F"]}
+    path = write(tmp_path / "t.parquet", columns)
     table = table_in(path, uses=lambda number, heading: heading == "age")
-    assert len(table.rows) == 20_000
+    assert (len(table.rows), table.cell(2, -1)) == (20_000, "F")
     assert table.columns[1].nbytes < 200_000  # and not 20 MB
 
 
@@ -128,7 +129,8 @@ def test_a_run_keeps_its_frames_so_that_its_resolved_spec_runs(tmp_path):
         return BASE | {"paths": 20, "portfolios": {"b": book}, "hedges": {}, "interest": interest}
 
     line = {"product": "annuity", "age": 65, "amount": 1000}
-    book = {"file": Frame(**{name: [cell] for name, cell in line.items()})}
+    category = pa.DictionaryArray.from_arrays([0], pa.array(["M"], pa.string_view()))  # Polars'
+    book = {"file": Frame(sex=category, **{name: [cell] for name, cell in line.items()})}
     curve = {"curve": Frame(maturity=[1, 50], spot=[0.04, 0.04])}
     first = nhedge.run(spec(book, curve), out=tmp_path / "a", plots=False)
     (resolved,) = (tmp_path / "a").rename(tmp_path / "moved").glob("*.yaml")

@@ -30,6 +30,8 @@ def read_groups(cells: HistoryCells, notices: list[Notice]) -> Groups:
         year, last_year = (
             np.full(count, float(day.year)) for day in (settings.start, settings.end)
         )
+    notices += _overlaps(cells, "age", age, last_age, within=year)
+    notices += _overlaps(cells, "year", year, last_year, within=np.zeros(count))
     duration = np.full(count, float(NO_DURATION))
     if "duration" in cells.found:
         duration = _durations(cells, np.where(age == last_age, age, np.nan), notices)
@@ -81,6 +83,28 @@ def _unstated_bands(cells: HistoryCells, age: Floats) -> list[Notice]:
         "age_band: 1."
     )
     return [Notice("experience_ages_in_bands", text, Severity.SERIOUS)]
+
+
+def _overlaps(
+    cells: HistoryCells, name: str, first: Floats, last: Floats, within: Floats
+) -> list[Notice]:
+    """A warning if two different bands share an age or a year, in rows that are alike `within`."""
+    if (first == last).all():
+        return []
+    bands, rows = np.unique(np.column_stack([within, first, last]), axis=0, return_index=True)
+    overlapping = (bands[1:, 0] == bands[:-1, 0]) & (bands[1:, 1] <= bands[:-1, 2])
+    if not overlapping.any():
+        return []
+    pair = slice(np.argmax(overlapping), np.argmax(overlapping) + 2)
+    spans = (
+        f"{start:g}-{end:g} in row {cells.table.rows[row]}"
+        for (_, start, end), row in zip(bands[pair], rows[pair], strict=True)
+    )
+    text = (
+        f"in {cells.table.name}, the {name}s {' and '.join(spans)} overlap. Remove any row of "
+        "subtotals, and check any age_band. A band ends at its last whole year, as in 60-64."
+    )
+    return [Notice("experience_bands_overlap", text, Severity.SERIOUS)]
 
 
 def _durations(cells: HistoryCells, age: Floats, notices: list[Notice]) -> Floats:

@@ -20,7 +20,7 @@ from nhedge.data.experience.records import NEVER, Groups, PolicyRecords, year_an
 from nhedge.data.extracts.copies import copies
 from nhedge.data.extracts.opening import open_extract
 from nhedge.data.extracts.totals import without_totals
-from nhedge.data.extracts.unread import beside_the_range, sex_doubts
+from nhedge.data.extracts.unread import beside_the_range, sex_doubts, unread_dates
 from nhedge.errors import InputError, quoted
 from nhedge.files.contents import Checksum
 from nhedge.files.selection import select
@@ -78,6 +78,9 @@ def read_history(settings: HistoryFile) -> OwnHistory:
     notices += beside_the_range(table, settings, HEADINGS, found)
     if isinstance(records, Groups):
         notices += in_other_units(cells)
+        if "year" not in {*found, *settings.columns}:
+            effect = "every row is spread over the whole study"
+            notices += unread_dates(table, spare, "year", effect, (date.min, date.max))
         is_telling = (records.deaths > 1) | ((records.exposure % 1 > 0) & (records.exposure > 10))
         notices += copies(table, spare, is_telling)
     else:

@@ -1,5 +1,6 @@
 """What an extract says outside the columns that are read, and against the way that they are."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 
@@ -18,6 +19,8 @@ from nhedge.spec.values import SEXES
 
 _SAMPLE = 2000  # rows
 _MOST = 0.9  # of a column's cells, for it to be plainly of one kind
+_HEADS_SEX = re.compile("^(sex|gender|geschl|geslacht)|(sex|gender)$")
+_YEAR = re.compile(r"(19|20)\d\d")
 _OTHER_SEX = {"male": "female", "female": "male"}
 
 
@@ -43,27 +46,31 @@ def sex_doubts(table: InputTable, read: Iterable[int], spare: Iterable[int]) -> 
         meanings = {text: SEXES.get(plain(text)) or sex_named(text) for text in set(texts)}
         sexes = [sex for text in texts if (sex := meanings[text]) in _OTHER_SEX]
         is_lone_letter = len(meanings) == 1 and len(texts[0]) == 1 and texts[0] in "Mm"
-        if len(sexes) > _MOST * len(texts) and not is_lone_letter:  # M may be for monthly
-            for other in (_OTHER_SEX[sex] for sex in set(sexes) if sex):
-                doubts[other] = (
-                    f"{described(table, column)} in {table.name} is not read, though it holds "
-                    f"{listed(map(quoted, sorted(meanings)), 4)}, and every row is taken as "
-                    f"{other}. If it is the sex, add {columns_key('sex', table, column)}; if not, "
-                    f"{ignore_key(table, column)}."
-                )
+        if len(sexes) <= _MOST * len(texts) or is_lone_letter:  # M may be for monthly
+            is_headed_sex = _HEADS_SEX.search(plain(table.header[column])) and len(meanings) > 1
+            sexes = list(_OTHER_SEX) if is_headed_sex else []
+        for other in (_OTHER_SEX[sex] for sex in set(sexes) if sex):
+            doubts[other] = (
+                f"{described(table, column)} in {table.name} is not read, though it holds "
+                f"{listed(map(quoted, sorted(meanings)), 4)}, and every row is taken as "
+                f"{other}. If it is the sex, add {columns_key('sex', table, column)}; if not, "
+                f"{ignore_key(table, column)}."
+            )
     return {sex: Notice("sex_in_doubt", text, Severity.SERIOUS) for sex, text in doubts.items()}
 
 
 def unread_dates(
     table: InputTable, spare: Iterable[int], field: str, effect: str, within: tuple[date, date]
 ) -> Iterator[Notice]:
-    """For a file that lacks this field: the columns of dates, of which some are `within` two."""
+    """For a file that lacks this field: the columns of dates or years, with some `within` two."""
     for column in spare:
         heading, texts = table.header[column], _sample(table, column)
-        if is_identifier(heading) or is_extract_date(heading):
+        if is_identifier(heading) or (is_extract_date(heading) and field != "year"):
             continue
         written = {text for text in texts if not DAY_COUNT.fullmatch(text)}
-        days = {text: table.calendar.readings(text, within[1]).values() for text in written}
+        days = {text: [*table.calendar.readings(text, within[1]).values()] for text in written}
+        if field == "year":
+            days |= {text: [date(int(text), 12, 31)] for text in texts if _YEAR.fullmatch(text)}
         are_dates = sum(bool(days.get(text)) for text in texts) > _MOST * len(texts)
         if are_dates and any(within[0] < day <= within[1] for own in days.values() for day in own):
             yield Notice(

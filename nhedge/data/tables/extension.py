@@ -13,7 +13,7 @@ from nhedge.data.tables.mortality_table import AGES, MortalityTable
 from nhedge.errors import InputError
 
 FITTED_AGES = 15
-YOUNGEST_END = 80  # a table that ends before this says too little of old age
+YOUNGEST_END = 90  # a table that ends before this says too little of old age
 
 
 def extended(table: MortalityTable) -> MortalityTable:

@@ -9,6 +9,7 @@ import numpy as np
 
 from nhedge.arrays import Ints
 from nhedge.data.tables.expectation import SHOWN_AGE, life_expectancy, survival
+from nhedge.data.tables.extension import YOUNGEST_END
 from nhedge.data.tables.mortality_table import MortalityTable, Scale
 from nhedge.errors import Gathered, InputError, quoted, under
 from nhedge.files.contents import Checksum
@@ -169,6 +170,7 @@ def _ends_early(
     alive = survival(table, scale, own.year, age, year)[-1]
     is_abrupt = _last_open_rate(table) < ABRUPT_END
     is_closed = table.rates[table.last_age, -1] >= 1
+    or_extend = ", or add extend: true under table" if table.last_age > YOUNGEST_END else ""
     ends_anyway = table.last_age + 1 == limiting_age
     if is_abrupt or (alive > MANY_ALIVE and not is_closed and not ends_anyway):
         yield Notice(
@@ -176,7 +178,7 @@ def _ends_early(
             f"its table ends at age {table.last_age}, where q has only reached "
             f"{_last_open_rate(table):.2g}, and everyone is taken to die there. In portfolio "
             f"{book}, {alive:.0%} of lives aged {age} reach that age. Use a table that goes on "
-            "to old age, or add extend: true under table.",
+            f"to old age{or_extend}.",
             Severity.SERIOUS if is_abrupt else Severity.CAUTION,
         )
 
