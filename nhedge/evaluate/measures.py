@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from nhedge.arrays import Floats
+from nhedge.arrays import Floats, Ints
 from nhedge.calibrate.deviations import Deviations
 from nhedge.evaluate.position import (
     TOTAL,
@@ -18,6 +18,7 @@ from nhedge.evaluate.uncertainty import standard_errors
 from nhedge.simulate.sources import SOURCES, TREND
 from nhedge.spec.regimes import Regime
 from nhedge.value.analytic.standard_formula import charges
+from nhedge.value.needs import detailed_paths
 from nhedge.value.valuation import Valuation
 
 
@@ -29,16 +30,33 @@ def tails_of(deviations: Deviations, row: int, levels: Sequence[float]) -> list[
 
 
 def risk_split(valuation: Valuation, holdings: Mapping[str, float]) -> RiskSplit | None:
-    """The variance of each source's part of the position's value."""
-    if not (parts := [source.name for source in valuation.sources]):
+    """The variance of each source's part of the position's value.
+
+    The trend and the sources on the force of mortality are told apart on the detailed paths. Their
+    parts are then scaled, so that together they have the variance that they have on all the paths.
+    """
+    if not valuation.sources:
         return None
-    books = [valuation.of(book, figure) for figure in ("value", *parts) for book in holdings]
-    signs = np.eye(1 + len(parts))
-    signs[0, 1:] = -1  # the trend's part is what the others leave
-    mix = np.kron(signs, list(holdings.values())).astype(float)
-    trend, *others = np.diag(Deviations(books, mix).covariance).tolist()
+    on_force = [source.name for source in valuation.sources if source.on_force]
+    others = [source.name for source in valuation.sources if not source.on_force]
+
+    def variances_of(parts: list[str], paths: Ints | slice) -> list[float]:
+        """Of what these parts leave of the value, and then of each."""
+        figures = "value", *parts
+        books = [valuation.of(book, figure)[paths] for figure in figures for book in holdings]
+        signs = np.eye(len(figures))
+        signs[0, 1:] = -1
+        mix = np.kron(signs, list(holdings.values())).astype(float)
+        return np.diag(Deviations(books, mix).covariance).tolist()
+
     variances = {source.name: 0.0 for source in SOURCES if source is not TREND}
-    variances.update(zip(parts, others, strict=True))
+    trend, *of_others = variances_of(others, slice(None))
+    variances.update(zip(others, of_others, strict=True))
+    if on_force:
+        detailed = detailed_paths(valuation.scenarios.paths)
+        scale = trend / (variances_of(others, detailed)[0] or 1.0)
+        trend, *of_each = (scale * own for own in variances_of(on_force + others, detailed))
+        variances.update(zip(on_force, of_each, strict=False))
     total = trend + sum(variances.values()) or 1.0
     figures = {f"{name}_variance": part for name, part in variances.items()}
     return RiskSplit(trend, **figures, **{f"{n}_share": v / total for n, v in variances.items()})

@@ -28,6 +28,7 @@ def distinct_outcomes(sample: Sample) -> int | None:
     trend = few.rows()[0].copy()
     for source in sample.valuation.sources:
         trend -= few.rows(source.name)[0]
+    trend = trend[~np.isnan(trend)]  # some sources' parts are known on the detailed paths alone
     count = 1 + int((np.diff(np.sort(trend)) > NEGLIGIBLE * np.abs(trend).max()).sum())
     return count if 1 < count < len(trend) / 2 else None
 

@@ -193,7 +193,7 @@ def run_jobs(
     """Plan the jobs, and value the instruments once for each."""
     plan = plan_jobs(inputs)
     every = {job: job.paths_from(scenarios[job.generator]) for job in plan.jobs.values()}
-    walks = sum(own.paths * job.needs.walks for job, own in every.items())
+    walks = sum(own.paths for own in every.values())
     compiled = use_compiled_loops(walks * years_of_life(inputs))
     projections, finished = {name: Projection(own) for name, own in scenarios.items()}, {}
     with listener.progress("Valuing", sum(own.paths for own in every.values())) as progress:

@@ -2,8 +2,23 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from nhedge.arrays import Ints
 from nhedge.simulate.sources import walked
 from nhedge.spec.regimes import MortalityStress, Regime
+from nhedge.streams import BLOCK
+
+DETAILED = 2500  # of each block's paths
+
+
+def detailed_paths(paths: int) -> Ints:
+    """Those that are walked again: under each stress, and without each source on the force.
+
+    Those walks give only a mean or a share, which need far fewer paths than a tail does.
+    """
+    starts = range(0, paths, BLOCK)
+    return np.concatenate([np.arange(start, min(start + DETAILED, paths)) for start in starts])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +47,7 @@ class Needs:
 
     @property
     def walks(self) -> int:
-        """How many times each life is taken along each path."""
+        """How many times each life is taken along each of the detailed paths."""
         return 1 + sum(source.on_force is not None for source in walked(self.sources))
 
     @property

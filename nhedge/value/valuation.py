@@ -32,7 +32,8 @@ from nhedge.value.policies.book import Survival
 class Valuation:
     """The mappings after `figures` are by instrument, and hold what `Needs` asked for.
 
-    A deal's value is without its cost, which depends on the hedge that holds it.
+    A deal's value is without its cost, which depends on the hedge that holds it. The part of a
+    source on the force of mortality is NaN except on the detailed paths.
     """
 
     scenarios: Scenarios
@@ -153,7 +154,7 @@ class _Portfolio:
 
     def on_mean_survival(self, lives: Ints) -> Floats:
         """A `Survival`, averaged over the paths."""
-        return self.book.simulated.blend(self.mean_survival.whole[0], lives)
+        return self.book.simulated.blend(self.mean_survival.whole, lives)
 
     @property
     def survival(self) -> Survival:
@@ -193,7 +194,7 @@ def _add_sensitivities(
             valuation.sensitivities[name] = sensitivities(scenarios, instrument)
             survival = central.weighted_survival(scenarios, instrument.weights)
         else:
-            survival = means[name].whole[0]
+            survival = means[name].whole
         valuation.own_lives_slopes[name] = own_lives_slopes(instrument.weights, survival)
     for own in portfolios if scenarios.has_central else ():
         changes = lapse_sensitivities(own.book, own.survival, list(own.legs.values()))

@@ -41,11 +41,27 @@ def test_improvement_and_level_risk_against_a_loop(tmp_path, model):
     ) == pytest.approx([part.var(ddof=1) for part in (plain, levelled - plain, full - levelled)])
 
 
+def test_shares_and_stresses_from_the_detailed_paths_are_within_their_error(tmp_path):
+    """Against a run in which every path is a detailed one."""
+    settings = apart(level_risk=0.02, improvement_risk=0.001) | {"hedges": hedge(), "paths": 20_000}
+    settings["evaluation"] = {"capital": "solvency2"}
+    some = run(tmp_path, **settings).hedge("H")
+    with pytest.MonkeyPatch.context() as patch:
+        for module in ("needs", "on_paths.blocks", "analytic.stresses_today"):
+            patch.setattr(f"nhedge.value.{module}.DETAILED", 10_000)
+        every = run(tmp_path, **settings).hedge("H")
+    assert some.variance == pytest.approx(every.variance, rel=1e-12)
+    for share in ("level_share", "improvement_share"):
+        assert 0 < abs(getattr(some.risk_split, share) - getattr(every.risk_split, share)) < 0.02
+    error = some.capital.unhedged.standard_errors["longevity"]
+    assert 0 < abs(some.capital.unhedged.longevity - every.capital.unhedged.longevity) < 3 * error
+
+
 def test_at_a_horizon_the_factor_stays_where_it_has_got_to(tmp_path):
     """After one year it is exp(d), for good: just what a level risk of the same size gives."""
     variances = [
         getattr(
-            run(tmp_path, paths=8000, horizon=1, **apart(**{f"{kind}_risk": 0.02}))
+            run(tmp_path, paths=32_000, horizon=1, **apart(**{f"{kind}_risk": 0.02}))
             .results.portfolios[0]
             .risk_split,
             f"{kind}_variance",

@@ -198,18 +198,15 @@ def test_level_risk_is_a_lognormal_factor_with_mean_1(tmp_path, correlation):
 
 def test_the_sources_of_risk_add_up(tmp_path):
     books = {name: [line | {"weight": 3000}] for name, (line,) in BASE["portfolios"].items()}
-    settings = {"portfolios": books, "paths": 10_000}
-    (trend, _), (whole, _) = (
-        run(
-            tmp_path,
-            populations={"p": US_MALE | {"level_risk": level}},
-            sampling_risk=bool(level),
-            **settings,
-        ).results.portfolios
-        for level in (0, 0.03)
-    )
+
+    def annuities(level, paths):
+        own = {"populations": {"p": US_MALE | {"level_risk": level}}, "sampling_risk": bool(level)}
+        return run(tmp_path, portfolios=books, paths=paths, **own).results.portfolios[0]
+
+    trend = annuities(0, 2000).variance
+    assert annuities(0.03, 2000).risk_split.trend_variance == pytest.approx(trend)
+    whole = annuities(0.03, 10_000)
     split = whole.risk_split
-    assert split.trend_variance == pytest.approx(trend.variance)
     assert split.trend_variance + split.level_variance + split.sampling_variance == pytest.approx(
         whole.variance, rel=0.03
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from nhedge.evaluate.position import OUTCOMES, by_cause
 from nhedge.evaluate.results import HedgeResult, PortfolioResult, Results, RiskSplit, by_name
-from nhedge.formatting import Unit, figure, generator_name, level, method_name, percent
+from nhedge.formatting import Unit, figure, generator_name, level, method_name, percent, rounded
 from nhedge.report.sentences.words import vocabulary_of
 from nhedge.report.tables.result_table import (
     ABSENT,
@@ -204,7 +204,7 @@ def _variance_from(source: str, split: RiskSplit) -> float:
 def _source_column(source: str) -> Column:
     def show(split: RiskSplit, _: float | None, money: Unit) -> str:
         deviation, share = _variance_from(source, split) ** 0.5, getattr(split, f"{source}_share")
-        return f"{money.rounded(deviation)} ({percent(share, 0)})"
+        return f"{rounded(deviation / money.size, 2)} ({percent(share, 0)})"
 
     return Column("", source.capitalize(), replace(AMOUNT, show=show), "risk_split")
 
@@ -214,7 +214,7 @@ def sources(results: Results) -> ResultTable:
     both = _positions(results)
     splits = [result.risk_split for result in both if result.risk_split]
     found = [own for own in SOURCES if any(_variance_from(own.name, split) for split in splits)]
-    note = "Each source's standard deviation, and its share of the variance."
+    note = "Each source's standard deviation, and its share of the variance to about a point."
     return ResultTable(
         title="Sources of risk",
         rows=[vars(result) for result in both if result.risk_split],

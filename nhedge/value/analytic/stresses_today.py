@@ -8,7 +8,6 @@ import numpy as np
 
 from nhedge.arrays import Floats, Ints
 from nhedge.spec.regimes import MortalityStress, Regime
-from nhedge.streams import BLOCK
 from nhedge.value.analytic.by_policy import sample_by_size
 from nhedge.value.analytic.stresses import ON_PREMIUM_DATES, harmed, stress_changes
 from nhedge.value.cash_flows.already_paid import share_paid, this_years_payments
@@ -16,6 +15,7 @@ from nhedge.value.cash_flows.batches import unit_values
 from nhedge.value.cash_flows.flows import KINDS, ByKind
 from nhedge.value.cash_flows.lapses import LapseChange
 from nhedge.value.instruments.legs import GROSS, PolicyLegs
+from nhedge.value.needs import DETAILED, detailed_paths
 from nhedge.value.on_paths.blocks import MeanSurvival
 from nhedge.value.policies.book import Book
 
@@ -41,7 +41,7 @@ def stress_losses(
     """For each of some instruments on the book."""
     found = [StressLosses({}, {}) for _ in instruments]
     gross, rising = PolicyLegs("", book, GROSS), {}
-    valuer = _Today(book, regime, mean_survival.whole[:, None], np.arange(len(book.points)))
+    valuer = _Today(book, regime, mean_survival.stressed[:, None], np.arange(len(book.points)))
     for stress, change in stress_changes(valuer, regime):
         by_kind = list(valuer.by_policy(change))
         whole = sum((own for _, own in gross.share_of(by_kind)), np.zeros(len(book.weight)))
@@ -52,7 +52,8 @@ def stress_losses(
 
     points, stands_for = sample_by_size(book.totals["amount"], ERROR_POINTS)
     subsamples = mean_survival.subsamples
-    scale = np.sqrt(min(paths, BLOCK) / paths / max(len(subsamples) - 1, 1))
+    in_subsamples = min(paths, DETAILED) / len(detailed_paths(paths))
+    scale = np.sqrt(in_subsamples / max(len(subsamples) - 1, 1))
     valuer = _Today(book, regime, subsamples.swapaxes(0, 1), points)
     changes = dict(stress_changes(valuer, regime))
     for stress, rises in rising.items():

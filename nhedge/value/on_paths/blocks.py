@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from itertools import accumulate
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -17,24 +17,27 @@ from nhedge.streams import BLOCK, Draws
 from nhedge.value.analytic.central import by_lag
 from nhedge.value.cash_flows.weights import Weights
 from nhedge.value.instruments.instrument import Instrument
-from nhedge.value.needs import Needs
+from nhedge.value.needs import DETAILED, Needs, detailed_paths
 from nhedge.value.on_paths.lapse_nodes import LapseNodes, lapse_nodes
 from nhedge.value.on_paths.plan import Plan, make_plan
 from nhedge.value.on_paths.survivors import Survivors, Tracking, walk
 
 TILE_CELLS = 500_000  # lives times columns
 NARROWEST, WIDEST = 250, 10_000  # columns in a tile
-SUBSAMPLES = 20  # of the first block, whose spread gives the error of a stressed value
+SUBSAMPLES = (
+    20  # of the first block's detailed paths, whose spread gives the error of a stressed value
+)
 
 Progress = Callable[[int], None]  # is told of each further number of paths that are done
 
 
 @dataclass(frozen=True)
 class MeanSurvival:
-    """The mean of S over the paths, by [unstressed and each stress, life, t]."""
+    """The mean of S over the paths."""
 
-    whole: Floats
-    subsamples: Floats  # with a first axis more: the same on each part of the first block
+    whole: Floats  # [life, t]
+    stressed: Floats  # [unstressed and each stress, life, t], over the detailed paths alone
+    subsamples: Floats  # with a first axis more: the same on each part of the first block's
 
     def of(self, places: Ints, years: int) -> "MeanSurvival":
         """For some of the lives, and t up to `years`. Past the end of the walk it is 0."""
@@ -44,7 +47,7 @@ class MeanSurvival:
             found[..., : curves.shape[-1]] = curves[..., places, : years + 1]
             return found
 
-        return MeanSurvival(own(self.whole), own(self.subsamples))
+        return MeanSurvival(own(self.whole), own(self.stressed), own(self.subsamples))
 
 
 @dataclass(frozen=True)
@@ -94,16 +97,17 @@ def walk_all_paths(
 
     shape = len(horizons), len(instruments), scenarios.paths
     figures = {name: np.empty(shape) for name in needs.walked_figures}
-    whole = subsamples = np.zeros(())
+    whole = stressed = subsamples = np.zeros(())
     for number, block in enumerate((workers or Threads()).map(value_block, task, scenarios.blocks)):
         for name, figure in block.figures.items():
             figures[name][..., number * BLOCK : number * BLOCK + figure.shape[-1]] = figure
         if number == 0:
-            subsamples = block.survival_sums / np.reshape(block.subsample_paths, (-1, 1, 1, 1))
-        whole = whole + block.survival_sums.sum(axis=0) / scenarios.paths
+            subsamples = block.stressed_sums / np.reshape(block.subsample_paths, (-1, 1, 1, 1))
+        whole, stressed = whole + block.survival_sum, stressed + block.stressed_sums.sum(axis=0)
         if progress:
             progress(scenarios.size(number))
-    of_all = MeanSurvival(whole, subsamples)
+    detailed = len(detailed_paths(scenarios.paths))
+    of_all = MeanSurvival(whole / scenarios.paths, stressed / detailed, subsamples)
     own = [of_all.of(plan.places[row], weights[row].years) for row in range(len(instruments))]
     return Walked(figures, own)
 
@@ -133,8 +137,9 @@ class ValuedBlock:
     """What a worker sends back."""
 
     figures: dict[str, Floats]  # each [horizon, instrument, path]
+    survival_sum: Floats  # [life, t], over all its paths
     subsample_paths: list[int]
-    survival_sums: Floats  # [subsample, unstressed and each stress, life, t]
+    stressed_sums: Floats  # [subsample, unstressed and each stress, life, t]
 
 
 @plain_if_numba_fails
@@ -145,29 +150,43 @@ def value_block(task: Task, number: int) -> ValuedBlock:
     sources = walked(scenarios.sources)
     drawn = [(own, own.on_force(scenarios, draws)) for own in sources if own.on_force]
     on_lapses = [own.on_lapses(scenarios, draws) for own in sources if own.on_lapses]
-    subsamples = min(SUBSAMPLES, size) if number == 0 and task.tracking.stresses else 1
-    widest = min(max(TILE_CELLS // len(task.plan.lives), NARROWEST), WIDEST)
-    count = math.ceil(size * len(task.horizons) / widest)
-    count = min(subsamples * math.ceil(count / subsamples), size)
-    edges = np.linspace(0, size, count + 1).astype(int).tolist()
+    has_detail = task.tracking.stresses or task.needs.walks > 1
+    detailed = min(size, DETAILED) if has_detail else size
+    subsamples = min(SUBSAMPLES, detailed) if number == 0 and task.tracking.stresses else 1
+    tiles = [*_tiles(task, 0, detailed, subsamples), *_tiles(task, detailed, size, 1)]
 
     shape = len(task.horizons), task.nodes.instruments, size
     figures = {name: np.empty(shape) for name in task.needs.walked_figures}
-    paths, sums = [0] * subsamples, [np.zeros(())] * subsamples
-    for i in range(count):
-        own = slice(edges[i], edges[i + 1])
-        tile = scenarios.tile(draws, own, task.horizons)
+    whole, paths, sums = np.zeros(()), [0] * subsamples, [np.zeros(())] * subsamples
+    for i, own in enumerate(tiles):
+        tile, in_detail = scenarios.tile(draws, own, task.horizons), own.start < detailed
         departure = Departure(drawn, tile, task.horizons) if drawn else None
-        found, summed = _value_tile(task, tile, departure, [tile.spread(z) for z in on_lapses])
+        lapses = [tile.spread(z) for z in on_lapses]
+        found, summed = _value_tile(task, tile, departure, lapses, in_detail)
         for name, figure in figures.items():
             figure[..., own] = found[name].reshape(shape[1], shape[0], -1).swapaxes(0, 1)
-        paths[i % subsamples] += tile.width
-        sums[i % subsamples] = sums[i % subsamples] + summed
-    return ValuedBlock(figures, paths, np.array(sums))
+        whole = whole + summed[:1].sum(axis=0)  # there is none, unless it is tracked
+        if in_detail:
+            paths[i % subsamples] += tile.width
+            sums[i % subsamples] = sums[i % subsamples] + summed
+    return ValuedBlock(figures, whole, paths, np.array(sums))
+
+
+def _tiles(task: Task, start: int, stop: int, multiple: int) -> list[slice]:
+    """Some of a block's paths, cut into a multiple of so many equal parts."""
+    widest = min(max(TILE_CELLS // len(task.plan.lives), NARROWEST), WIDEST)
+    count = math.ceil((stop - start) * len(task.horizons) / widest)
+    count = min(multiple * math.ceil(count / multiple), stop - start)
+    edges = np.linspace(start, stop, count + 1).astype(int).tolist()
+    return [slice(*pair) for pair in pairwise(edges)]
 
 
 def _value_tile(
-    task: Task, tile: Tile, departure: Departure | None, on_lapses: Sequence[Floats]
+    task: Task,
+    tile: Tile,
+    departure: Departure | None,
+    on_lapses: Sequence[Floats],
+    in_detail: bool,
 ) -> tuple[dict[str, Floats], Floats]:
     """Each figure by [instrument, column]; and survival, summed over the columns."""
     scenarios, plan, count = task.scenarios, task.plan, task.nodes.instruments
@@ -177,14 +196,18 @@ def _value_tile(
 
         kind = CompiledSurvivors
     sources = walked(scenarios.sources)
-    every = [kind(plan, tile.width, departure, task.tracking)]
-    while departure and task.needs.sources:  # a walk without the last source, and so on
+    tracking = task.tracking if in_detail else replace(task.tracking, stresses=())
+    every = [kind(plan, tile.width, departure, tracking)]
+    while (
+        departure and task.needs.sources and in_detail
+    ):  # a walk without the last source, and so on
         departure = departure.without_last()
         every.append(kind(plan, tile.width, departure, Tracking()))
     walk(scenarios, tile, every)
 
     # The value as each source is added in turn. Its part is the difference that it makes.
     steps = [each.by_payment_year()[0, :count].sum(axis=1) for each in reversed(every[1:])]
+    steps = steps or [np.full((count, tile.width), np.nan)] * (task.needs.walks - 1)
     paid, factors = every[0].by_payment_year(), np.ones(())
     totals, by_bonds = paid.sum(axis=2), np.zeros(())
     for on_discount in (source.on_discount for source in sources if source.on_discount):

@@ -50,6 +50,22 @@ def _sum(values: Floats) -> float:
 
 
 @kernel
+def _add_lives(state: _State, year: _Year, first: int, last: int) -> None:
+    """Add the weights on up to four lives to each total, which is then written once for all."""
+    alive, weights = state.alive[year.first_life :], year.weights
+    second, third = min(first + 1, last), min(first + 2, last)
+    a, b, c, d = alive[first], alive[second], alive[third], alive[last]
+    for k in range(len(year.totals)):
+        total, on_a = state.totals[year.totals[k]], weights[k, first]
+        on_b = weights[k, second] if last > first else 0.0
+        on_c = weights[k, third] if last > second else 0.0
+        on_d = weights[k, last] if last > third else 0.0
+        if on_a or on_b or on_c or on_d:
+            for j in range(len(total)):
+                total[j] += on_a * a[j] + on_b * b[j] + on_c * c[j] + on_d * d[j]
+
+
+@kernel
 def _survive(state: _State, year: _Year, by_age: Floats, are_chances: bool) -> None:
     """As Survivors.survive_rates; or, if `by_age` holds chances of surviving, as survive."""
     width, rows, multiples = len(state.scratch), year.age_rows, year.multiples
@@ -77,11 +93,8 @@ def _survive(state: _State, year: _Year, by_age: Floats, are_chances: bool) -> N
                 for j in range(width):
                     chance[j] = survival = exp(minus_multiple * rate[j] * level[j])
                     alive[j] *= survival
-        for k in range(len(year.totals)):
-            weight, total = year.weights[k, i], state.totals[year.totals[k]]
-            if weight:
-                for j in range(width):
-                    total[j] += weight * alive[j]
+        if i % 4 == 3 or i == len(rows) - 1:
+            _add_lives(state, year, i - i % 4, i)
         if len(state.survival_sums):
             state.survival_sums[0, life, year.number + 1] = _sum(alive)
         for k in range(len(state.stressed)):
@@ -94,11 +107,23 @@ def _survive(state: _State, year: _Year, by_age: Floats, are_chances: bool) -> N
 
 @kernel
 def _add_couples(alive: Floats, total: Floats, first: Ints, second: Ints, weights: Floats) -> None:
-    """As Survivors.add_couples. Most weights are 0, and this passes over them."""
-    for k in range(len(weights)):
-        one, other, weight = alive[first[k]], alive[second[k]], weights[k]
-        for j in range(len(total)):
-            total[j] += weight * one[j] * other[j]
+    """As Survivors.add_couples. Most weights are 0, and this passes over them.
+
+    A life's pairs lie together, so it takes them four at a time where it can.
+    """
+    k = 0
+    while k < len(weights):
+        one, a, on_a = alive[first[k]], alive[second[k]], weights[k]
+        if k + 3 < len(weights) and first[k + 3] == first[k]:
+            b, c, d = alive[second[k + 1]], alive[second[k + 2]], alive[second[k + 3]]
+            on_b, on_c, on_d = weights[k + 1], weights[k + 2], weights[k + 3]
+            for j in range(len(total)):
+                total[j] += one[j] * (on_a * a[j] + on_b * b[j] + on_c * c[j] + on_d * d[j])
+            k += 4
+        else:
+            for j in range(len(total)):
+                total[j] += on_a * one[j] * a[j]
+            k += 1
 
 
 class CompiledSurvivors(Survivors):
