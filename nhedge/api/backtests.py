@@ -42,7 +42,7 @@ class Backtest:
         Args:
             name: "hedge_backtests" for the hedges, or "backtests" for the generators' forecasts.
 
-        Example:
+        Examples:
             >>> found = nhedge.backtest("starter.yaml", "paths=100", since=1980)
             >>> set(found.table("hedge_backtests")["origin"].to_pylist())
             {2009}
@@ -58,7 +58,7 @@ class Backtest:
         Args:
             name: The name of its file in `figures/`, without the suffix.
 
-        Example:
+        Examples:
             >>> found = nhedge.backtest("starter.yaml", "paths=100", since=1980)
             >>> found.figure("backtest_natural_lee_carter_surprises").savefig("surprises.pdf")
         """
@@ -68,7 +68,7 @@ class Backtest:
     def to_json(self) -> str:
         """The text of backtest.json.
 
-        Example:
+        Examples:
             >>> found = nhedge.backtest("starter.yaml", "paths=100", since=1980)
             >>> "surprise_ratio" in found.to_json()
             True
@@ -116,7 +116,7 @@ def backtest(
     Raises:
         InputError: An argument, the spec or its mortality data is wrong. It says how to mend it.
 
-    Example:
+    Examples:
         >>> found = nhedge.backtest("starter.yaml", "paths=100", every=10)
         >>> [each.origin for each in found.hedge_backtests[0].origins]
         [1979, 1989, 1999, 2009]

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -77,6 +78,12 @@ def _table(table: Table) -> str:
     )
 
 
+def _as_png(figure: "Figure") -> bytes:
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=SCREEN_DPI)
+    return stream.getvalue()
+
+
 def showable_figure(request: FigureRequest) -> "Figure":
     """The report's figure, which pyplot does not know of, made able to show itself."""
     from nhedge.report.figures.render import drawn  # matplotlib is slow to import
@@ -85,11 +92,6 @@ def showable_figure(request: FigureRequest) -> "Figure":
         # Ticks are made when first drawn, and would otherwise take the user's settings.
         figure.draw_without_rendering()
 
-    def as_png() -> bytes:
-        stream = io.BytesIO()
-        figure.savefig(stream, format="png", dpi=SCREEN_DPI)
-        return stream.getvalue()
-
     # A notebook has no way of its own to show a Figure until pyplot has been used.
-    figure._repr_png_ = as_png  # type: ignore[attr-defined]
+    figure._repr_png_ = partial(_as_png, figure)  # type: ignore[attr-defined]
     return figure

@@ -3,6 +3,8 @@
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from nhedge.api import arguments
 from nhedge.api.arguments import Overrides, PathLike, SpecLike, chosen
 from nhedge.api.notebook import Summary, showable_figure
@@ -44,7 +46,7 @@ class Run(stored.FinishedRun):
             name: The hedge's name in the spec.
             generator: One that it is evaluated on. It may be left out when there is only one.
 
-        Example:
+        Examples:
             >>> run = nhedge.run("starter.yaml", "paths=500")
             >>> run.hedge("natural", "lee_carter").variance_reduction > 0.3
             True
@@ -70,7 +72,7 @@ class Run(stored.FinishedRun):
         Args:
             name: The file's name without `.csv`, such as "hedges", "ratios" or "portfolios".
 
-        Example:
+        Examples:
             >>> run = nhedge.run("starter.yaml", "paths=500")
             >>> run.table("ratios").select(["name", "instrument"]).to_pylist()
             [{'name': 'natural', 'instrument': 'life_cover'}]
@@ -90,7 +92,7 @@ class Run(stored.FinishedRun):
             name: The name of its file in `figures/`, without the suffix, such as "residual".
             title: False leaves out its title, for a paper that has a caption.
 
-        Example:
+        Examples:
             >>> run = nhedge.run("starter.yaml", "paths=500")
             >>> run.figure("grm_mean_adjusted").savefig("metric.pdf")
         """
@@ -99,6 +101,16 @@ class Run(stored.FinishedRun):
             raise InputError("this run has no figures. Add a hedge to the spec, and run it again.")
         request = requests[chosen("figure", name, requests, "in this run")]
         return showable_figure(replace(request, titled=arguments.as_switch("title", title)))
+
+    def __eq__(self, other: object) -> bool:
+        """Two runs are equal if they have the same spec, results and values on every path."""
+        if not isinstance(other, Run):
+            return NotImplemented
+        return (self.spec, self.results) == (other.spec, other.results) and all(
+            np.array_equal(values, other.values[generator][name])
+            for generator, own in self.values.items()
+            for name, values in own.items()
+        )
 
     def _summary(self) -> Summary:
         lines = [line for answer in answers(self.results) for line in answer.lines()]
@@ -140,7 +152,7 @@ def run(
     Raises:
         InputError: An argument, the spec or one of its files is wrong. It says how to mend it.
 
-    Example:
+    Examples:
         `nhedge init` writes starter.yaml.
 
         >>> run = nhedge.run("starter.yaml", {"paths": 500, "interest": "3%"})
@@ -162,7 +174,7 @@ def load(folder: PathLike) -> Run:
     Raises:
         InputError: There is no finished run there, or one of its files is damaged.
 
-    Example:
+    Examples:
         >>> first = nhedge.run("starter.yaml", "paths=500", out="outputs/first", plots=False)
         >>> nhedge.load("outputs/first").results == first.results
         True

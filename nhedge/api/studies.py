@@ -34,7 +34,7 @@ class ExperienceStudy:
         Args:
             name: "experience" for each population, or a breakdown such as "experience_by_age".
 
-        Example:
+        Examples:
             >>> nhedge.experience_study("study.yaml").table("experience")["population"].to_pylist()
             ['men']
         """
@@ -47,7 +47,7 @@ class ExperienceStudy:
         Args:
             name: The name of its file in `figures/`: "experience_" and then the population's.
 
-        Example:
+        Examples:
             >>> nhedge.experience_study("study.yaml").figure("experience_men").savefig("men.pdf")
         """
         requests = {each.stem: each for each in self._findings.figures()}
@@ -56,7 +56,7 @@ class ExperienceStudy:
     def to_json(self) -> str:
         """The text of experience.json.
 
-        Example:
+        Examples:
             >>> import json
             >>> json.loads(nhedge.experience_study("study.yaml").to_json())["name"]
             'study'
@@ -94,7 +94,7 @@ def experience_study(
     Raises:
         InputError: An argument, the spec or one of its files is wrong. It says how to mend it.
 
-    Example:
+    Examples:
         study.yaml is the spec in docs/experience.md.
 
         >>> study = nhedge.experience_study("study.yaml")

@@ -35,7 +35,7 @@ class BestEstimates:
             name: "best_estimates" for each portfolio, "policy_values" for each policy, or
                 "cash_flows" for each policy year; and "instruments", if the spec has any.
 
-        Example:
+        Examples:
             >>> estimates = nhedge.best_estimates("starter.yaml")
             >>> estimates.table("cash_flows")["policy_year"].to_pylist()[:3]
             [1, 2, 3]
@@ -55,7 +55,7 @@ class BestEstimates:
     def to_json(self) -> str:
         """The text of value.json.
 
-        Example:
+        Examples:
             >>> import json
             >>> json.loads(nhedge.best_estimates("starter.yaml").to_json())["name"]
             'My first hedge'
@@ -112,7 +112,7 @@ def best_estimates(
     Raises:
         InputError: An argument, the spec or one of its files is wrong. It says how to mend it.
 
-    Example:
+    Examples:
         >>> estimates = nhedge.best_estimates("starter.yaml", {"interest": "3%"})
         >>> estimates.table("best_estimates")["name"].unique().to_pylist()
         ['annuities', 'life_cover']

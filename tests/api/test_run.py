@@ -260,7 +260,21 @@ def test_names_stay_text_in_a_notebook():
 
 
 def test_a_run_can_be_sent_to_another_process(finished):
-    assert pickle.loads(pickle.dumps(finished)).hedge("one") == finished.hedge("one")
+    assert pickle.loads(pickle.dumps(finished)) == finished
+
+
+def test_a_figure_can_be_too(finished):
+    figure = finished.figure("grm_mean_adjusted", title=False)
+    assert pickle.loads(pickle.dumps(figure))._repr_png_() == figure._repr_png_()
+    assert not figure.texts and finished.figure("grm_mean_adjusted").texts
+
+
+def test_runs_are_equal_only_if_their_numbers_are(tmp_path):
+    first = nhedge.run(BASE, out=tmp_path, plots=False)
+    assert first == nhedge.run(BASE) == nhedge.load(tmp_path)
+    assert first not in (nhedge.run(BASE, "seed=8"), "run")
+    doubled = {"g": {name: 2 * values for name, values in first.values["g"].items()}}
+    assert first != replace(first, values=doubled)
 
 
 @pytest.mark.parametrize("release", ["format_1", "release_0_2"])

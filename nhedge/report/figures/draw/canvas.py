@@ -7,7 +7,7 @@ and cannot squeeze a panel.
 import math
 from collections.abc import Sequence
 from contextvars import ContextVar
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -106,6 +106,12 @@ def canvas(
     return figure, panels
 
 
+def _tick(divisor: float, places: int, unit: str, value: float, _: int | None) -> str:
+    if unit == "year":
+        return f"{value:.0f}"
+    return f"{round(value / divisor, places) + 0.0:,.{places}f}{unit}".replace("-", "−")
+
+
 def scale(
     axis: Axis, low: float, high: float, label: str = "", ticks: int = 5, unit: str = ""
 ) -> None:
@@ -123,12 +129,8 @@ def scale(
             divisor, words = size, f"(in {name})"
     divisor /= 100 if unit == "%" else 1
     places = max(0, -math.floor(math.log10((spaced[1] - spaced[0]) / divisor) + 1e-6))
-
-    def written(value: float, _: int | None) -> str:
-        return f"{round(value / divisor, places) + 0.0:,.{places}f}{unit}".replace("-", "−")
-
     axis.set_major_locator(FixedLocator([tick for tick in spaced if low <= tick <= high]))
-    axis.set_major_formatter(FuncFormatter(written if unit != "year" else lambda v, _: f"{v:.0f}"))
+    axis.set_major_formatter(FuncFormatter(partial(_tick, divisor, places, unit)))
     if horizontal:
         axis.set_label_text(fit(f"{label} {words}".strip(), PANEL))
     else:  # the unit goes on a line of its own, where its short ticks leave room
