@@ -1,14 +1,29 @@
-# The README's test commands, read from the README so that the two cannot drift apart.
+# All that .ci/run checks; the README's test commands on other systems; and the lowest versions.
 name: Tests
 on: [push, pull_request]
 permissions:
   contents: read
 jobs:
-  tests:
+  everything:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, windows-latest, macos-latest]
+        python: ["3.11", "3.14"] # the oldest and the newest that we support
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+      - run: .ci/run
+        env:
+          PYTEST_ADDOPTS: --cov=nhedge --cov-report=
+      - run: .venv/bin/coverage report --format=markdown --skip-covered >> "$GITHUB_STEP_SUMMARY"
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v4
