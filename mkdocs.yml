@@ -5,6 +5,7 @@ exclude_docs: pictures/redraw.py
 theme:
   name: readthedocs
   highlightjs: false # which would be fetched from elsewhere
+extra_css: [site.css]
 markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences
