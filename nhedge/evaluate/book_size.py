@@ -7,6 +7,7 @@ from nhedge.calibrate.optimise import least_variance
 from nhedge.calibrate.sample import Sample, add_in_proportion
 from nhedge.evaluate.results import BookSize
 
+CANCELLED = 1e-13  # of a variance, what a perfect hedge leaves only through rounding
 FAR_APART = 0.1  # between the shares of variance removed, with sampling risk and without
 
 
@@ -29,7 +30,8 @@ def at_book_size(sample: Sample, ratios: Floats, sampling: Floats) -> BookSize:
     unhedged = float(covariance[0, 0])
 
     def variance(held: Floats) -> float:
-        return max(float(np.append(1, held) @ covariance @ np.append(1, held)), 0.0)
+        left = float(np.append(1, held) @ covariance @ np.append(1, held))
+        return left if left > CANCELLED * unhedged else 0.0
 
     def removed(left: float) -> float | None:
         return 1 - left / unhedged if unhedged else None

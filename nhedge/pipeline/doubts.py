@@ -64,7 +64,7 @@ def _noisy(inputs: Inputs, scenarios: Scenarios) -> Iterator[str]:
         return
     projection = Projection(scenarios)
     for name, book in inputs.books.items():
-        noise = jump_off_noise(scenarios, book, history, inputs.own_bases)
+        noise = jump_off_noise(scenarios, projection.struck(book), history, inputs.own_bases)
         # The net value is quick to find, and seldom more than the benefits.
         if noise > NOISY * abs(projection.best_estimate(book)):
             benefits = projection.benefits(book)
@@ -85,9 +85,9 @@ def _books_left_out(inputs: Inputs) -> Iterator[Notice]:
         if missing := [book for book in held if book not in (*hedge.liability, *hedge.instrument)]:
             yield Notice(
                 "book_left_out",
-                f"the spec reinsures {joined(missing)}, but this hedge is judged without it. Books "
-                "offset each other, so what gains alone may lose for the company. Use liability: "
-                f"[{', '.join([*hedge.liability, *missing])}].",
+                f"the spec has a treaty on {joined(missing)}, but this hedge is judged without it. "
+                "Books offset each other, so what gains alone may lose for the company. Use "
+                f"liability: [{', '.join([*hedge.liability, *missing])}].",
             ).about("hedge", name)
 
 

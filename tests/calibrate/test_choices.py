@@ -114,7 +114,7 @@ def test_the_answer_gives_one_action_and_its_cost(company):
     results = company[0].results
     best = min(results.hedges, key=lambda hedge: hedge.cost + hedge.capital.risk_margin)
     (answer,) = answers(results)
-    assert f"the hedge {best.name}" in answer.sentences[0]
+    assert re.search(f'the hedge "?{best.name}', answer.sentences[0])
     figures = r"That costs (\S+) m.* releases (\S+) m.* gain of (\S+) m"
     cost, released, gain = map(float, re.match(figures, answer.sentences[1]).groups())
     saved = best.as_held.risk_margin - best.capital.risk_margin

@@ -102,9 +102,25 @@ def test_a_random_company(tmp_path, seed):
     assert is_reversed == (worth(other) < 0)
 
 
+def test_a_full_swap_leaves_nothing_and_a_dear_one_brings_a_caution(tmp_path):
+    books = {"annuities": [{"product": "annuity", "age": "65-79", "amount": 1e5, "weight": 500}]}
+
+    def answer(fee):
+        swap = {"swap": {"type": "longevity_swap", "portfolio": "annuities", "fee": fee}}
+        hedges = {"H": {"liability": "annuities", "instrument": "swap"}}
+        found = run(tmp_path, portfolios=books, instruments=swap, hedges=hedges, sampling_risk=None)
+        return " ".join(answers(found.results)[0].lines())
+
+    assert "It leaves none of today's" in answer(0.001)
+    assert ["The cost is certain" in answer(fee) for fee in (0.001, 0.012)] == [False, True]
+
+
 def test_a_run_with_no_hedge_says_where_the_books_stand(tmp_path):
     found = run(tmp_path, hedges={}, currency="£")
     together = sum(found.values["g"].values())
+    assert found.table("as_held")["standard_deviation"][0].as_py() == pytest.approx(
+        together.std(ddof=1)
+    )
     text = answers(found.results)[0].sentences[0]
     assert amounts("is #, with a standard deviation of #", text) == pytest.approx(
         [together.mean(), together.std(ddof=1)], rel=0.005
@@ -117,8 +133,8 @@ def test_a_run_with_no_hedge_says_where_the_books_stand(tmp_path):
         ("loses_on_every_path", False, "no hedge releases as much risk margin as it costs"),
         ("dear_swap", False, "would cost 122 million, which is more than the"),
         ("two_huge_policies", False, "above the capital, .* Taking all of surplus alone would cut"),
-        ("taken_above_break_even", True, "Swap 84% .* swap is worth a fee of up to"),
-        ("book_left_out", True, "The spec reinsures life, but this hedge is judged without it"),
+        ("taken_above_break_even", True, "Swap 84% .* swap is worth its 1% fee, and up to"),
+        ("book_left_out", True, "has a treaty on life, but this hedge is judged without it"),
         ("raises_risk", True, "up from 65.7 million.* bought with more risk"),
         ("margin_with_va", True, "Caution: The curve has the volatility adjustment"),
     ],

@@ -132,7 +132,7 @@ def test_a_ratio_that_interest_turns_negative_is_explained(tmp_path):
         ("rebalance_level_risk", "do not rebalance. It leaves a standard deviation of 55.9"),
         ("capital_wrong_generator", "99.5% loss, from 237 million to 253 million"),
         ("bootstrap_one_year", "only 48 distinct outcomes"),
-        ("ratio_above_one", "by insuring more lives (the hedge grow_whole_life)"),
+        ("ratio_above_one", 'by insuring more lives (the hedge "grow_whole_life")'),
         ("all_variance", "a tenth fewer lapses would cost"),
         ("matched_interest_negative", "On today's curve the ratio is 0.34"),
     ],

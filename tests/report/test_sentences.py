@@ -32,7 +32,7 @@ def test_the_verdicts_agree_with_the_paper():
     assert "it under-hedges (the variance would be least with 5% more" in found["DM"]
     assert "it over-hedges" in found["DN"]
     (answer,) = answers(results)
-    assert answer.sentences[0].endswith("(the hedge VM).")
+    assert answer.sentences[0].endswith('(the hedge "VM").')
     assert "very many lives" in " ".join(answer.cautions)
 
 
@@ -44,7 +44,7 @@ def test_hedges_with_different_generators_are_ranked_on_those_they_share(cli, tm
     }
     spec = write_spec(tmp_path, generators=GENERATORS, hedges=hedges)
     ending = cli("run", spec, "--no-plots").stdout.split("The answer\n")[1]
-    assert "(the hedge Best)." in ending
+    assert '(the hedge "Best").' in ending
     assert "under Lee-Carter, which judges the most hedges" in ending
     assert "does not match the duration" in verdicts(nhedge.run(spec).results)["Capped"][0]
 
@@ -59,7 +59,7 @@ def test_a_winner_that_rests_on_a_few_lives_is_not_left_standing(tmp_path):
     results = run(tmp_path, portfolios=books, hedges=hedges, sampling_risk=None).results
     (answer,) = answers(results)
     assert results.hedges[0].variance_reduction > results.hedges[1].variance_reduction
-    assert answer.sentences[0].endswith("(the hedge many).")
+    assert answer.sentences[0].endswith('(the hedge "many").')
 
 
 def shows(text, value):

@@ -10,7 +10,18 @@ import nhedge
 from nhedge.streams import Draws
 from nhedge.value.needs import Needs
 from nhedge.value.valuation import value_books
-from tests.support import CONFIGS, US_MALE, hedge, prepare, run, sult, sult_q, write_spec
+from tests.support import (
+    CONFIGS,
+    US_MALE,
+    gompertz,
+    hedge,
+    prepare,
+    run,
+    sult,
+    sult_q,
+    write_hmd,
+    write_spec,
+)
 
 TABLE = CONFIGS / "insurer_assured_men.csv"
 SELECT = {int(row[0]): row[1:] for row in list(csv.reader(TABLE.read_text().splitlines()))[1:]}
@@ -330,3 +341,13 @@ def test_lapse_risk_is_its_own_source_even_when_the_hedge_is_rebalanced(tmp_path
     assert split.trend_variance == pytest.approx(sure.portfolios[1].variance)
     assert split.lapse_share > 0.9
     assert unsure.hedges[1].static.is_preferred
+
+
+@pytest.mark.parametrize("command", ["check", "value", "run", "backtest", "simulate", "fit"])
+def test_risk_premiums_in_force_on_counted_deaths(cli, tmp_path, command):
+    """Only data with real exposures has its jump-off year's noise measured against each book."""
+    data = write_hmd(tmp_path / "data", gompertz(years=range(1978, 2020), exposure=300, seed=1))
+    signed = {"type": "reinsurance", "portfolio": "cover", "basis": "risk_premium", "in_force": 0.8}
+    spec = write_spec(tmp_path, paths=100, populations={"p": data}, instruments={"signed": signed})
+    options = ["--no-plots"] if command in ("run", "backtest", "fit") else []
+    assert "Error" not in cli(command, spec, *options).stderr

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from nhedge.errors import counted
 from nhedge.evaluate.decision import Decision, Option, Ranking, Rule, decisions, to_go_by
 from nhedge.evaluate.results import AsHeld, Results
-from nhedge.formatting import joined, level, rate, share
+from nhedge.formatting import joined, level, rate, rounded, share
 from nhedge.report.sentences.cautions import cautions, cautions_with_no_hedge
 from nhedge.report.sentences.holdings import actions
 from nhedge.report.sentences.words import Money, model, money_of
@@ -26,17 +26,25 @@ class Answer:
     decision: Decision | None  # None if the run has no hedge
     sentences: list[str]
     cautions: list[str]
+    liability: str = ""  # if the run has several
 
     def lines(self) -> list[str]:
         """As plain text: a paragraph, and then each caution."""
-        return [" ".join(self.sentences), *(f"Caution: {caution}" for caution in self.cautions)]
+        opening = f"For {self.liability}: " if self.liability else ""
+        return [
+            opening + " ".join(self.sentences),
+            *(f"Caution: {caution}" for caution in self.cautions),
+        ]
 
 
 def answers(results: Results) -> list[Answer]:
     """One for each liability; or if there is no hedge, one that says where the books stand."""
+    every = decisions(results)
     found = [
-        Answer(decision, _sentences(decision, results), cautions(decision, results))
-        for decision in decisions(results)
+        Answer(
+            own, _sentences(own, results), cautions(own, results), own.liability * (len(every) > 1)
+        )
+        for own in every
     ]
     return found or [Answer(None, list(_with_no_hedge(results)), cautions_with_no_hedge(results))]
 
@@ -70,7 +78,7 @@ def _what_to_do(decision: Decision) -> str:
     if row.schedule and len(row.schedule) > 1:
         then = f"; after year {row.schedule[0].to_year}, follow its schedule"
         action += then if to_go_by(row) is row else ", and do not rebalance"
-    which = f" (the hedge {row.name})" if len(decision.ranking.rows) > 1 else ""
+    which = f' (the hedge "{row.name}")' if len(decision.ranking.rows) > 1 else ""
     return f"{action[0].upper()}{action[1:]}{which}."
 
 
@@ -144,7 +152,9 @@ def _effect(decision: Decision, results: Results) -> Iterator[str]:
         f"{sentence}." if left else f"It leaves none of today's standard deviation of {money(was)}."
     )
     moves = [
-        f"{words} goes from {money(old)} to {money(new)}"
+        f"{words} stays at {money(old)}"
+        if money(old) == money(new)
+        else f"{words} goes from {money(old)} to {money(new)}"
         for words, old, new in _capital_figures(before, after, results)
         if old is not None and new is not None
     ]
@@ -186,16 +196,18 @@ def _prices(ranking: Ranking) -> Iterator[str]:
         )
         if is_taken != (price >= trade.price if is_fee else price <= trade.price):
             continue  # a caution says so, if a trade alone would beat the verdict
-        quote = f"{100 * trade.price:g}% {trade.price_name}"
+        quote = f"its {100 * trade.price:g}% {trade.price_name}"
+        limit = rate(price) if rate(price) != rate(trade.price) else f"{rounded(100 * price, 3)}%"
         if is_taken:
-            limit = "a fee of up to" if is_fee else "taking at a margin down to"
-            parts.append(f"{name} is worth {limit} {rate(price)}")
+            parts.append(f"{name} is worth {quote}, and {'up' if is_fee else 'down'} to {limit}")
         elif is_fee and price <= 0:
             parts.append(f"{name} would not pay even if free")
         else:
-            parts.append(f"{name} is not worth its {quote}, but would be at {rate(price)}")
+            moves = "falls" if is_fee else "rises"
+            parts.append(f"{name} is not worth {quote} until that {moves} to {limit}")
     if parts:
-        yield f"On price, {'; '.join(parts[:MOST_NAMED])}."
+        opening = "On price" if row.walk_away_prices else "Alone and in full"
+        yield f"{opening}, {'; '.join(parts[:MOST_NAMED])}."
 
 
 def _alternative(ranking: Ranking, money: Money) -> Iterator[str]:
@@ -246,8 +258,8 @@ def _basis(decision: Decision, results: Results) -> str:
 
 def _cautious(generators: int) -> str:
     """Why the generator was chosen, from among this many."""
-    few = {1: "the only generator tried", 2: "the more cautious of the two generators"}
-    return few.get(generators, f"the most cautious of the {generators} generators")
+    few = {1: "the only mortality model tried", 2: "the more cautious of two mortality models"}
+    return few.get(generators, f"the most cautious of {generators} mortality models")
 
 
 def _under(generator: str, why: str, results: Results) -> str:

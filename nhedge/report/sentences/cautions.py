@@ -163,9 +163,12 @@ def _of_the_hedge(decision: Decision, results: Results) -> Iterator[Doubt]:
     if chosen.gain is not None and chosen.gain < OF_THAT_ORDER * row.cost:
         yield (
             row.cost,
-            f"Fees just {share(chosen.gain / row.cost)} higher would undo the gain, and nothing is "
-            "charged for a reinsurer's default.",
+            f"The gain is only {share(chosen.gain / row.cost)} of the fees, so slightly dearer "
+            "terms would undo it. Nothing is charged for a reinsurer's default.",
         )
+    if ranking.rule is Rule.WORTH_ITS_TAIL and row.cost > -ranking.excess_cost(chosen) > 0:
+        part = share(row.cost / (row.cost - ranking.excess_cost(chosen)))
+        yield row.cost, f"The cost is certain, and is {part} of the unlikely loss that it removes."
     if decision.is_held and (free := [name for name in row.ratios if name not in row.trades]):
         yield (
             removed,

@@ -1,6 +1,6 @@
 """Tables of where the insurer stands, what it can trade, and how much the hedge can bear."""
 
-from nhedge.evaluate.results import Results
+from nhedge.evaluate.results import AsHeld, Results
 from nhedge.formatting import rounded
 from nhedge.report.tables.result_table import (
     ABSENT,
@@ -28,6 +28,12 @@ def _if_known(key: str, heading: str) -> Column:
     return Column(key, heading, AMOUNT, lambda row: ABSENT if row[key] is None else row[key])
 
 
+def _held(results: Results) -> list[tuple[str, str, AsHeld]]:
+    """Each hedge's name, generator and books as held; or with no hedge, all the books."""
+    found = [(own.name, own.generator, own.as_held) for own in results.hedges if own.as_held]
+    return found or [("", generator, own) for generator, own in results.as_held.items()]
+
+
 def as_held(results: Results) -> ResultTable:
     """For files: each hedge's portfolios at a ratio of 1."""
     measures = ("standard_deviation", "standard_deviation_at_book_size", "capital", "risk_margin")
@@ -36,9 +42,8 @@ def as_held(results: Results) -> ResultTable:
     return ResultTable(
         name="as_held",
         rows=[
-            vars(hedge) | vars(hedge.as_held) | {"books": " + ".join(hedge.as_held.portfolios)}
-            for hedge in results.hedges
-            if hedge.as_held
+            vars(own) | {"name": name, "generator": generator, "books": " + ".join(own.portfolios)}
+            for name, generator, own in _held(results)
         ],
         columns=[
             *(Column(key, "", TEXT) for key in ("name", "books", "generator")),
@@ -56,9 +61,9 @@ def offset(results: Results) -> ResultTable:
         "risk_margin": "Risk margin",
     }
     held = {
-        (" + ".join(hedge.as_held.portfolios), hedge.generator): vars(hedge.as_held)
-        for hedge in results.hedges
-        if hedge.as_held and len(hedge.as_held.portfolios) > 1
+        (" + ".join(own.portfolios), generator): vars(own)
+        for _, generator, own in _held(results)
+        if len(own.portfolios) > 1
     }
     rows: list[Record] = [
         {

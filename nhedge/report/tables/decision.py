@@ -55,6 +55,8 @@ def options(results: Results, only: Decision | None = None) -> ResultTable:
     trades = sorted((r for r in rows if r["kind"] == "trade"), key=lambda r: -(r["gain"] or 0))
     highest = level(max(tail.level for tail in results.portfolios[0].tails))
     note = "The net gain is the risk margin released, less the cost." * any(r["gain"] for r in rows)
+    if any(row["tail"] is not None for row in rows):
+        note += f" The {highest} loss is beyond the mean, and leaves out the cost."
     if hidden := trades[MOST_TRADES:]:
         note += f" options.csv has {len(hidden)} more trades."
     return ResultTable(

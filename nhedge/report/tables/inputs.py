@@ -85,7 +85,11 @@ def best_estimate_table(portfolios: Sequence[Mapping[str, Any]]) -> Table:
     if "ceded" in portfolios[0]:
         keys[-1:] = ["gross", "ceded", "best_estimate"]
     rows = [
-        [row["name"], generator_name(row["generator"]), *(_total(row[key] + 0.0) for key in keys)]
+        [
+            row["name"],
+            generator_name(row["generator"]),
+            *(_total(round(row[key], 4) + 0.0) for key in keys),
+        ]
         for row in portfolios
     ]
     header = ["Portfolio", "Generator", *(key.replace("_", " ").capitalize() for key in keys)]

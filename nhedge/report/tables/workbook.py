@@ -62,8 +62,8 @@ def _add_summary(book: Any, results: Results) -> None:
 
     paragraph(results.name, bold=True, font_size=14)
     for answer in answers(results):
-        paragraph(answer.sentences[0], bold=True)
-        for text in replace(answer, sentences=answer.sentences[1:]).lines():
+        paragraph(replace(answer, sentences=answer.sentences[:1]).lines()[0], bold=True)
+        for text in replace(answer, sentences=answer.sentences[1:], liability="").lines():
             paragraph(text)
     main = options(results) if results.hedges else portfolios(results)
     for table in (table for table in (main, other_generators(results)) if table.rows):

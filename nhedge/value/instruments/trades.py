@@ -46,7 +46,7 @@ def reinsurance(setting: Reinsurance, market: Market) -> Instrument:
         highest_ratio=1,
         passes_reserve=setting.type == "reinsurance" and setting.basis == "original_terms",
         verb="swap" if portfolio.book.contracts.pays("while_alive").all() else "cede",
-        subject=treaty_subject(setting),
+        subject=treaty_subject(setting, is_net=bool(portfolio.signed)),
     )
     return Instrument(legs, deal, portfolio.gross, layer)
 
@@ -60,11 +60,13 @@ def with_treaty(portfolio: Instrument, name: str, setting: Reinsurance) -> Instr
     return replace(portfolio, legs=net, signed={**portfolio.signed, name: treaty})
 
 
-def treaty_subject(setting: Reinsurance) -> str:
-    """What it cedes, in words."""
+def treaty_subject(setting: Reinsurance, is_net: bool = False) -> str:
+    """What it cedes, in words. If it `is_net`, treaties in force have taken their part first."""
     subject = f"`{setting.portfolio}`"
     if setting.basis == "risk_premium":
-        subject = f"the death risk on {subject}"
+        subject = f"the {'retained ' * is_net}death risk on {subject}"
+    elif is_net:
+        subject = f"what is retained of {subject}"
     if setting.retention and setting.limit:
         return f"{subject} from {setting.retention:,.0f} to {setting.limit:,.0f} a policy"
     if setting.limit:
