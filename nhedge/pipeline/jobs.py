@@ -114,13 +114,17 @@ def _jobs_of(inputs: Inputs, generator: str) -> Iterator[tuple[Purpose, Job]]:
         needs_to_match(calibrated),
         sampling=values_only.sampling,
         sensitivities=any(hedge.rebalance for hedge in calibrated),
+        regime=inputs.regime if any(h.method == "least_cost" for h in calibrated) else None,
+        todays_stresses=False,
     )
     fresh = True if spec.evaluation.fresh_paths and calibrated else None
+    is_judge = bool(evaluated or not spec.hedges)
     to_evaluate = replace(
         values_only if fresh else to_calibrate,
         book_size=tuple(sorted({name for h in sized for name in (*h.liability, *h.instrument)})),
         sources=walked_in(spec),
-        regime=inputs.regime if evaluated or not spec.hedges else None,
+        regime=inputs.regime if is_judge else to_calibrate.regime,
+        todays_stresses=is_judge,
         sensitivities=True,
     )
 

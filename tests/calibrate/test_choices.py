@@ -123,6 +123,19 @@ def test_the_answer_gives_one_action_and_its_cost(company):
     )
 
 
+@pytest.mark.parametrize(("judge", "fresh"), [("g", True), ("cbd", False), ("cbd", True)])
+def test_the_least_cost_is_the_same_wherever_it_is_judged(tmp_path, company, judge, fresh):
+    own = of_both(["swap", "surplus"], method="least_cost", calibrate_on="g", evaluate_on=[judge])
+    found = run(
+        tmp_path,
+        generators={"g": {"model": "lee_carter"}, "cbd": {"model": "cbd"}},
+        hedges={"H": own},
+        evaluation={"capital": "solvency2", "fresh_paths": fresh},
+        **COMPANY | {"paths": 50},
+    )
+    assert found.hedge("H").ratios == pytest.approx(company[0].hedge("cheapest").ratios)
+
+
 def test_a_stored_run_is_drawn_again(cli, company):
     found, folder = company
     assert nhedge.load(folder / "out").results == found.results

@@ -25,7 +25,7 @@ GRID = ["--vary", "interest=2%,0.04", "--vary", "hedges.H.method=variance,durati
 
 def test_results_are_identical_for_any_number_of_workers(cli):
     options = ["--json", "--no-plots", "--paths", 20_500, "--set", "hedges.tail.method=variance"]
-    options += ["--set", "hedges.tail.level="]
+    options += ["--set", "hedges.tail.level=", "--set", "limiting_age=90"]
     one, three = (cli("run", CONFIGS / "decision.yaml", *options, "--workers", n) for n in (1, 3))
     assert one.stdout == three.stdout
 

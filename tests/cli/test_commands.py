@@ -125,9 +125,14 @@ def test_check_shows_what_was_read_and_writes_nothing(cli):
 def test_the_schema_accepts_the_examples_and_rejects_a_typo(cli, path):
     schema = json.loads(cli("schema").stdout)
     spec = json.loads(json.dumps(yaml.safe_load(path.read_text()), default=str))
-    jsonschema.validate(spec, schema)
-    with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(spec | {"pathz": 1}, schema)
+    validator = jsonschema.validators.validator_for(schema)(schema)
+    validator.validate(spec)
+    assert not validator.is_valid(spec | {"pathz": 1})
+
+
+def test_the_schema_is_a_valid_one(cli):
+    schema = json.loads(cli("schema").stdout)
+    jsonschema.validators.validator_for(schema).check_schema(schema)
 
 
 def test_help_cuts_no_description_short(cli):

@@ -20,7 +20,7 @@ def test_figures_of_the_examples_are_legible(name, paths):
 
 @pytest.mark.parametrize(("suffix", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF")])
 def test_other_formats(cli, tmp_path, suffix, start):
-    cli("run", write_spec(tmp_path), "--format", suffix, "--out", "o")
+    cli("run", write_spec(tmp_path, paths=100), "--format", suffix, "--out", "o")
     assert (tmp_path / f"o/figures/qq.{suffix}").read_bytes().startswith(start)
     assert "data:image/png" in (tmp_path / "o/report.html").read_text(encoding="utf-8")
 
