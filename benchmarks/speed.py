@@ -12,24 +12,19 @@ HULL_WHITE = "interest={rate: 4%, volatility: 1%, mean_reversion: 0.05}"
 # An example, its options, and how often it is run.
 WORK = {
     "Illustration 2, numbers": ("illustration2", ["--no-plots"], 7),
-    "Illustration 2, with the report": ("illustration2", [], 3),
-    "`insurer`, with the report": ("insurer", [], 3),
-    "`insurer`, numbers, 100,000 paths": ("insurer", ["--no-plots", "--paths", "100000"], 2),
+    "`starter`, with the report": ("starter", [], 2),
+    "`pension`, with the report": ("pension", [], 2),
+    "`insurer`, with the report": ("insurer", [], 2),
     "`company`, with the report": ("company", [], 2),
-    "`decision`, with the report": ("decision", [], 2),
-    "`model_risk`, with the report": ("model_risk", [], 2),
 }
 
 
 def examples():
-    def on_each_machine(command, repeats):
-        return [best({"": command}, repeats, environment)[""] for environment in (None, LAPTOP)]
-
-    table("Work", "With AVX-512", "Without")
-    row("The peer", *on_each_machine([sys.executable, ROOT / "benchmarks/peer.py"], 2))
+    table("Work", "Cost")
+    row("The peer", best({"": [sys.executable, ROOT / "benchmarks/peer.py"]}, 2)[""])
     for work, (spec, options, repeats) in WORK.items():
         command = [*NHEDGE, "run", ROOT / f"configs/{spec}.yaml", *options]
-        row(work, *on_each_machine(command, repeats))
+        row(work, best({"": command}, repeats)[""])
 
 
 def one_hedge(paths, *settings):
@@ -47,8 +42,7 @@ def long_runs():
         "Lee-Carter, stochastic interest": [HULL_WHITE],
     }
     commands = {name: one_hedge(1_000_000, *own) for name, own in settings.items()}
-    costs = best(commands, 3, LAPTOP)
-    costs |= best({"Lee-Carter, 10 million paths": one_hedge(10_000_000)}, 1, LAPTOP)
+    costs = best(commands, 2, LAPTOP)
     table("A million paths, without AVX-512", "Cost", "Times Lee-Carter's")
     for name, cost in costs.items():
         row(name, cost, f"{cost.seconds / costs['Lee-Carter'].seconds:.2f}")

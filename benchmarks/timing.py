@@ -25,7 +25,7 @@ class Cost:
     megabytes: float  # at the peak, of the largest process
 
     def __str__(self):
-        return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
+        return f"{self.seconds:.1f} s, {self.megabytes:,.0f} MB"
 
 
 def once(command, environment=None):
