@@ -165,6 +165,8 @@ class _CohortEffects:
 class LogWalk(_IndexWalk):
     """For a model of log m: m = the jump-off factor * exp(predictor)."""
 
+    has_proportional_slopes = True
+
     def __init__(self, model: Parametric, tile: Tile) -> None:
         super().__init__(model, tile)
         self.factor = self.age_factor * self.jump_off_factor

@@ -115,6 +115,9 @@ class _WithModelError(Walk):
         self.inner.rates_times_exp(rows, out, self._log_factor(rows))
 
     def slopes(self, rows: slice, rates: Floats, out: Floats) -> None:
+        if self.inner.has_proportional_slopes:
+            self.inner.slopes(rows, rates, out)
+            return
         factors = np.exp(np.matmul(*self._log_factor(rows)))
         self.inner.slopes(rows, rates / factors, out)
         out *= factors

@@ -69,6 +69,7 @@ class Walk(ABC):
 
     tile: Tile
     jump: Floats | None = None  # [column]: this year's multiple of the force at every age
+    has_proportional_slopes = False  # so that any factor on the rates is one on their slopes too
 
     @abstractmethod
     def advance(self, youngest: int) -> None:

@@ -14,6 +14,8 @@ from nhedge.simulate.sources import Departure
 from nhedge.value.on_paths.plan import CouplesInYear, LivesInYear, Plan
 from nhedge.value.on_paths.survivors import Survivors, Tracking
 
+MANY_TOTALS = 8  # beyond which BLAS adds up the weights more quickly than the loop does
+
 
 class _State(NamedTuple):
     """What lasts through a walk. Those arrays that Survivors has too are the same ones."""
@@ -155,10 +157,10 @@ class CompiledSurvivors(Survivors):
             self._highest_level = float(self._state.levels.max())
 
     def survive_rates(self, lives: LivesInYear, rates: Floats, year: int) -> None:
-        _survive(self._state, self._year(lives, year), rates, False)
+        self._survive(lives, rates, year, are_chances=False)
 
     def survive(self, lives: LivesInYear, chance: Floats, year: int) -> None:
-        _survive(self._state, self._year(lives, year), chance, True)
+        self._survive(lives, chance, year, are_chances=True)
 
     def add_couples(self, couples: CouplesInYear) -> None:
         if self.tracking.derivatives:
@@ -166,13 +168,17 @@ class CompiledSurvivors(Survivors):
         else:
             _add_couples(self.alive, self.totals[0, couples.total], *couples.pairs)
 
-    def _year(self, lives: LivesInYear, number: int) -> _Year:
-        return _Year(
+    def _survive(self, lives: LivesInYear, by_age: Floats, number: int, are_chances: bool) -> None:
+        is_product = len(lives.totals) > MANY_TOTALS
+        year = _Year(
             number=number,
             first_life=lives.lives.start,
             age_rows=lives.age_rows,
             multiples=lives.multiples,
-            totals=lives.totals,
+            totals=lives.totals[:0] if is_product else lives.totals,
             weights=lives.weights,
             highest_level=self._highest_level,
         )
+        _survive(self._state, year, by_age, are_chances)
+        if is_product:
+            self.totals[0, lives.totals] += lives.weights @ self.alive[lives.lives]
