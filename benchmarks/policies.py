@@ -54,13 +54,11 @@ def write_spec(folder, count, rich):
 
 
 if __name__ == "__main__":
-    table("Policies in each book", "Command", "Plain", "Every feature", "Ratio")
+    table("A million policies in each book", "Plain", "Every feature")
     with tempfile.TemporaryDirectory() as folder:
-        for count in (1_000, 1_000_000):
-            with ProcessPoolExecutor() as pool:  # or the runs would inherit this one's peak memory
-                folders = [Path(folder, f"{kind} {count}") for kind in ("plain", "rich")]
-                specs = list(pool.map(write_spec, folders, [count] * 2, [False, True]))
-            for command in (["check"], ["run", "--no-plots"], ["run"]):
-                plain, rich = best({s: [*NHEDGE, *command, s] for s in specs}, 2).values()
-                ratio = f"{rich.seconds / plain.seconds:.1f}"
-                row(f"{count:,}", f"`{' '.join(command)}`", plain, rich, ratio)
+        with ProcessPoolExecutor() as pool:  # or the runs would inherit this one's peak memory
+            folders = [Path(folder, kind) for kind in ("plain", "rich")]
+            specs = list(pool.map(write_spec, folders, [1_000_000] * 2, [False, True]))
+        for command in (["check"], ["run", "--no-plots"]):
+            costs = best({spec: [*NHEDGE, *command, spec] for spec in specs}, 2)
+            row(f"`{' '.join(command)}`", *costs.values())
