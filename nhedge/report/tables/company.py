@@ -13,6 +13,7 @@ from nhedge.report.tables.result_table import (
     ColumnUnit,
     Record,
     ResultTable,
+    amount_if_known,
 )
 
 _NAMES = (Column("name", "Hedge", TEXT), Column("generator", "Generator", GENERATOR))
@@ -21,11 +22,6 @@ _RATE = ColumnUnit(
 )
 
 LEFT_OUT = "The risk margin is the life module's alone, with no counterparty or operational charge."
-
-
-def _if_known(key: str, heading: str) -> Column:
-    """An amount that only some runs have."""
-    return Column(key, heading, AMOUNT, lambda row: ABSENT if row[key] is None else row[key])
 
 
 def _held(results: Results) -> list[tuple[str, str, AsHeld]]:
@@ -47,7 +43,7 @@ def as_held(results: Results) -> ResultTable:
         ],
         columns=[
             *(Column(key, "", TEXT) for key in ("name", "books", "generator")),
-            *(_if_known(key, "") for key in ("change_if_mortality_falls", *keys)),
+            *(amount_if_known(key, "") for key in ("change_if_mortality_falls", *keys)),
         ],
     )
 
@@ -90,8 +86,11 @@ def offset(results: Results) -> ResultTable:
             Column("books", "Books", TEXT),
             Column("generator", "Generator", GENERATOR),
             Column("measure", "Measure", TEXT),
-            *(_if_known(key, key.capitalize()) for key in ("apart", "uncorrelated", "together")),
-            _if_known("hedge", "Natural hedge"),
+            *(
+                amount_if_known(key, key.capitalize())
+                for key in ("apart", "uncorrelated", "together")
+            ),
+            amount_if_known("hedge", "Natural hedge"),
         ],
         grouped_by=2,
         note=f"{note} {LEFT_OUT}" if results.provenance.settings.regime else note,
@@ -114,7 +113,7 @@ def treaties_in_force(results: Results) -> ResultTable:
             Column("limit", "Limit", of_a_policy),
             Column("in_force", "Signed", _RATE),
             Column("fee", "Fee", _RATE),
-            _if_known("reserve", "Reserve with the reinsurer"),
+            amount_if_known("reserve", "Reserve with the reinsurer"),
         ],
         note="Every other figure is net of these. Retentions and limits are in full, for a policy.",
     )
@@ -152,9 +151,9 @@ def trades(results: Results) -> ResultTable:
             Column("fee_base", "", AMOUNT),
             Column("cost", "Cost", AMOUNT),
             Column("standard_deviation", "Standard deviation", AMOUNT),
-            _if_known("risk_margin", "Risk margin"),
+            amount_if_known("risk_margin", "Risk margin"),
             Column("walk_away_price", "Walk away at", _RATE),
-            _if_known("reserve", ""),
+            amount_if_known("reserve", ""),
         ],
         note=(
             "The standard deviation and risk margin are of the liability with that trade. It "

@@ -14,15 +14,12 @@ from nhedge.report.tables.result_table import (
     Column,
     Record,
     ResultTable,
+    amount_if_known,
     money_unit,
 )
 from nhedge.report.tables.risk import portfolios
 
 MOST_TRADES = 6  # that people see beside the hedges; the file has them all
-
-
-def _known(key: str, heading: str) -> Column:
-    return Column(key, heading, AMOUNT, lambda row: ABSENT if row[key] is None else row[key])
 
 
 def _options(decision: Decision) -> list[Record]:
@@ -68,13 +65,13 @@ def options(results: Results, only: Decision | None = None) -> ResultTable:
             Column("liability", "Liability" * (len(found) > 1), TEXT),
             *(Column(key, "", TEXT) for key in ("generator", "kind", "name", "recommended")),
             Column("", "Option", TEXT, "label"),
-            _known("cost", "Cost"),
-            _known("standard_deviation", "Standard deviation"),
-            replace(_known("tail", f"{highest} loss"), key="tail_loss"),
-            _known("capital", "Capital"),
-            _known("risk_margin", "Risk margin"),
-            replace(_known("gain", "Net gain"), key="net_gain"),
-            replace(_known("one_year", "One-year loss"), key="one_year_loss"),
+            amount_if_known("cost", "Cost"),
+            amount_if_known("standard_deviation", "Standard deviation"),
+            replace(amount_if_known("tail", f"{highest} loss"), key="tail_loss"),
+            amount_if_known("capital", "Capital"),
+            amount_if_known("risk_margin", "Risk margin"),
+            replace(amount_if_known("gain", "Net gain"), key="net_gain"),
+            replace(amount_if_known("one_year", "One-year loss"), key="one_year_loss"),
         ],
         note=note.strip(),
     )
@@ -104,9 +101,9 @@ def other_generators(results: Results, only: Decision | None = None) -> ResultTa
             Column("liability", "Liability" * (len(found) > 1), TEXT),
             Column("generator", "Generator", GENERATOR),
             Column("verdict", "Verdict", TEXT),
-            _known("today", "Standard deviation"),
-            _known("after", "With the hedge"),
-            _known("gain", "Net gain"),
+            amount_if_known("today", "Standard deviation"),
+            amount_if_known("after", "With the hedge"),
+            amount_if_known("gain", "Net gain"),
         ],
     )
 

@@ -104,6 +104,11 @@ class Column:
         return self.unit.show(value, None if error is ABSENT else error, money)
 
 
+def amount_if_known(key: str, heading: str) -> Column:
+    """An amount that only some runs have."""
+    return Column(key, heading, AMOUNT, lambda row: ABSENT if row[key] is None else row[key])
+
+
 @dataclass(frozen=True, kw_only=True)
 class ResultTable:
     """Files hold it at full precision. People see it rounded, with each error beside its figure."""
