@@ -84,6 +84,13 @@ def test_the_bootstraps_few_outcomes(tmp_path, horizon, level, instrument, is_to
     assert "loss goes from" not in said(results)
 
 
+@pytest.mark.parametrize(("model", "is_implausible"), [("m6", True), ("lee_carter", False)])
+def test_a_verdict_under_an_implausible_projection_says_so(tmp_path, model, is_implausible):
+    """On US men from 40, M6 projects mortality that rises steeply at old ages."""
+    results = run(tmp_path, paths=100, generators={"g": {"model": model}}).results
+    assert ("The projection of g is implausible" in said(results)) == is_implausible
+
+
 def test_a_ratio_above_one_means_more_lives(tmp_path):
     def at_size(lives, **settings):
         books = {"annuities": ANNUITIES, "cover": [COVER | {"weight": lives}]}

@@ -26,6 +26,7 @@ def cautions(decision: Decision, results: Results) -> list[str]:
     doubts = [
         *_reversal(decision, money),
         *_from_notices(results, ranking.row.name),
+        *_implausible(ranking, results),
         *_one_year(decision, results),
         *_history(ranking, results),
         *_not_ranked(decision, money),
@@ -80,6 +81,16 @@ def _gist(notice: Notice) -> str:
     text = notice.text.removeprefix(f"Hedge {notice.name}: ").removeprefix("Risk margin: ")
     *sentences, _ = text.split(". ") if ". " in text else (text.rstrip("."), "")
     return ". ".join(sentences[:2]) + "."
+
+
+def _implausible(ranking: Ranking, results: Results) -> Iterator[Doubt]:
+    own = "implausible_projection", ranking.generator
+    if any((notice.code, notice.name) == own for notice in results.notices):
+        yield (
+            inf,
+            f"The projection of {model(ranking.generator)} is implausible on this data, and so "
+            "may these figures be. Look at nhedge fit, and drop that generator if you agree.",
+        )
 
 
 def _one_year(decision: Decision, results: Results) -> Iterator[Doubt]:
