@@ -76,8 +76,9 @@ def offset(results: Results) -> ResultTable:
         if own[measure] is not None
     ]
     note = (
-        "Apart is the sum of the books' own figures. Any unrelated books would save the step to "
-        "uncorrelated. Only the step from there to together is the natural hedge."
+        "Each book is at its full size, and not at a hedge's ratio. Apart is the sum of their own "
+        "figures. Any unrelated books would save the step to uncorrelated. Only the step from "
+        "there to together is the natural hedge."
     )
     return ResultTable(
         title="What the books' offset is worth",
