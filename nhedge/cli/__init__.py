@@ -25,6 +25,9 @@ def main() -> None:
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     os.environ["PYDANTIC_DISABLE_PLUGINS"] = "1"
+    # Arrow imports pandas if it is installed, which takes 0.4 s and 50 MB. Only Dask may need it.
+    if not any(argument.startswith("--cluster") for argument in sys.argv):
+        sys.modules["pandas"] = None  # type: ignore[assignment]
     sys.stdout, output = _guarded(sys.stdout)
     sys.stderr, _ = _guarded(sys.stderr)
     # A scheduler's request to stop is handled as Ctrl-C is, leaving the output folder whole.

@@ -128,10 +128,10 @@ class Departure:
     tile: Tile
     horizons: Horizons
 
-    @property
-    def changes(self) -> bool:
-        """Whether the factors differ from year to year."""
-        return any(source.at_horizon is not Known.IN_FULL for source, _ in self.drawn)
+    def changes_in(self, year: int) -> bool:
+        """Whether the factors of the year that starts then differ from the year before's."""
+        moving = any(source.at_horizon is not Known.IN_FULL for source, _ in self.drawn)
+        return moving and 0 < year < (self.horizons[0] or FOREVER)
 
     def without_last(self) -> "Departure | None":
         """None if that leaves no source at all."""

@@ -24,7 +24,7 @@ from nhedge.value.analytic.stresses_later import FutureLosses, future_losses
 from nhedge.value.analytic.stresses_today import StressLosses, stress_losses
 from nhedge.value.instruments.instrument import Instrument
 from nhedge.value.needs import Needs
-from nhedge.value.on_paths.blocks import MeanSurvival, Progress, walk_all_paths
+from nhedge.value.on_paths.blocks import MeanSurvival, Progress, Walked, walk_all_paths
 from nhedge.value.policies.book import Survival
 
 
@@ -100,7 +100,6 @@ def value_at_horizons(
     walked = walk_all_paths(
         scenarios, list(instruments.values()), needs, horizons[::-1], workers, progress
     )
-    means = dict(zip(instruments, walked.mean_survival, strict=True))
     best_estimates = {}
     for row, (name, instrument) in enumerate(instruments.items() if scenarios.has_central else ()):
         # A walk along the central projection must give the best estimate. For a portfolio, they
@@ -110,7 +109,7 @@ def value_at_horizons(
         walked.figures["value"][:, row] += best_estimates[name] - on_central
 
     portfolios = [
-        _Portfolio(name, scenarios, instruments, means[name])
+        _Portfolio(name, scenarios, instruments, walked.mean_survival(instrument.weights))
         for name, instrument in instruments.items()
         if not instrument.deal
     ]
@@ -124,7 +123,7 @@ def value_at_horizons(
         if needs.sampling or needs.book_size:
             valuation = _with_sampling_risk(valuation, portfolios, needs)
         if needs.sensitivities:
-            _add_sensitivities(valuation, instruments, portfolios, means)
+            _add_sensitivities(valuation, instruments, portfolios, walked)
         if needs.regime:
             valuation = _with_stresses(valuation, portfolios, needs.regime, needs.todays_stresses)
         found.append(valuation)
@@ -186,7 +185,7 @@ def _add_sensitivities(
     valuation: Valuation,
     instruments: Mapping[str, Instrument],
     portfolios: Sequence[_Portfolio],
-    means: Mapping[str, MeanSurvival],
+    walked: Walked,
 ) -> None:
     scenarios = valuation.scenarios
     for name, instrument in instruments.items():
@@ -194,7 +193,7 @@ def _add_sensitivities(
             valuation.sensitivities[name] = sensitivities(scenarios, instrument)
             survival = central.weighted_survival(scenarios, instrument.weights)
         else:
-            survival = means[name].whole
+            survival = walked.mean_survival(instrument.weights).whole
         valuation.own_lives_slopes[name] = own_lives_slopes(instrument.weights, survival)
     for own in portfolios if scenarios.has_central else ():
         changes = lapse_sensitivities(own.book, own.survival, list(own.legs.values()))

@@ -24,9 +24,7 @@ from nhedge.value.on_paths.survivors import Survivors, Tracking, walk
 
 TILE_CELLS = 500_000  # lives times columns
 NARROWEST, WIDEST = 250, 10_000  # columns in a tile
-SUBSAMPLES = (
-    20  # of the first block's detailed paths, whose spread gives the error of a stressed value
-)
+SUBSAMPLES = 20  # of the first block's detailed paths: their spread is a stressed value's error
 
 Progress = Callable[[int], None]  # is told of each further number of paths that are done
 
@@ -39,23 +37,25 @@ class MeanSurvival:
     stressed: Floats  # [unstressed and each stress, life, t], over the detailed paths alone
     subsamples: Floats  # with a first axis more: the same on each part of the first block's
 
-    def of(self, places: Ints, years: int) -> "MeanSurvival":
-        """For some of the lives, and t up to `years`. Past the end of the walk it is 0."""
-
-        def own(curves: Floats) -> Floats:
-            found = np.zeros((*curves.shape[:-2], len(places), years + 1))
-            found[..., : curves.shape[-1]] = curves[..., places, : years + 1]
-            return found
-
-        return MeanSurvival(own(self.whole), own(self.stressed), own(self.subsamples))
-
 
 @dataclass(frozen=True)
 class Walked:
     """What the walk finds."""
 
     figures: dict[str, Floats]  # each [horizon, instrument, path]
-    mean_survival: list[MeanSurvival]  # by instrument, of its own lives
+    _means: MeanSurvival  # of the plan's lives
+    _places: dict[Weights, Ints]  # where each instrument's own lives are among them
+
+    def mean_survival(self, weights: Weights) -> MeanSurvival:
+        """Of the lives that these weights are on. Past the end of the walk it is 0."""
+        places, times = self._places[weights], weights.years + 1
+
+        def own(curves: Floats) -> Floats:
+            found = np.zeros((*curves.shape[:-2], len(places), times))
+            found[..., : curves.shape[-1]] = curves[..., places, :times]
+            return found
+
+        return MeanSurvival(*map(own, vars(self._means).values()))
 
 
 def walk_all_paths(
@@ -102,14 +102,13 @@ def walk_all_paths(
         for name, figure in block.figures.items():
             figures[name][..., number * BLOCK : number * BLOCK + figure.shape[-1]] = figure
         if number == 0:
-            subsamples = block.stressed_sums / np.reshape(block.subsample_paths, (-1, 1, 1, 1))
+            subsamples = block.stressed_sums / block.stressed_sums[..., :1]  # as S[0] is 1
         whole, stressed = whole + block.survival_sum, stressed + block.stressed_sums.sum(axis=0)
         if progress:
             progress(scenarios.size(number))
     detailed = len(detailed_paths(scenarios.paths))
     of_all = MeanSurvival(whole / scenarios.paths, stressed / detailed, subsamples)
-    own = [of_all.of(plan.places[row], weights[row].years) for row in range(len(instruments))]
-    return Walked(figures, own)
+    return Walked(figures, of_all, dict(zip(weights, plan.places, strict=True)))
 
 
 def _add_expected_payments(scenarios: Scenarios, weights: Weights, out: Floats) -> None:
@@ -138,7 +137,6 @@ class ValuedBlock:
 
     figures: dict[str, Floats]  # each [horizon, instrument, path]
     survival_sum: Floats  # [life, t], over all its paths
-    subsample_paths: list[int]
     stressed_sums: Floats  # [subsample, unstressed and each stress, life, t]
 
 
@@ -153,30 +151,37 @@ def value_block(task: Task, number: int) -> ValuedBlock:
     has_detail = task.tracking.stresses or task.needs.walks > 1
     detailed = min(size, DETAILED) if has_detail else size
     subsamples = min(SUBSAMPLES, detailed) if number == 0 and task.tracking.stresses else 1
-    tiles = [*_tiles(task, 0, detailed, subsamples), *_tiles(task, detailed, size, 1)]
+    starts = np.linspace(0, detailed, subsamples + 1).astype(int)[:-1]
 
     shape = len(task.horizons), task.nodes.instruments, size
     figures = {name: np.empty(shape) for name in task.needs.walked_figures}
-    whole, paths, sums = np.zeros(()), [0] * subsamples, [np.zeros(())] * subsamples
-    for i, own in enumerate(tiles):
+    curves = task.tracking.mean_survival + len(task.tracking.stresses)
+    sums = np.zeros((subsamples, curves, len(task.plan.lives), len(task.plan.years) + 1))
+    whole = np.zeros(())
+    for own in (*_tiles(task, 0, detailed), *_tiles(task, detailed, size)):
         tile, in_detail = scenarios.tile(draws, own, task.horizons), own.start < detailed
+        # The subsamples that its paths are in. After the detailed paths, that is just the last.
+        parts = slice(starts.searchsorted(own.start, "right") - 1, starts.searchsorted(own.stop))
+        tracking = replace(
+            task.tracking,
+            stresses=task.tracking.stresses if in_detail else (),
+            subsamples=tuple(np.maximum(starts[parts] - own.start, 0).tolist()),
+        )
         departure = Departure(drawn, tile, task.horizons) if drawn else None
         lapses = [tile.spread(z) for z in on_lapses]
-        found, summed = _value_tile(task, tile, departure, lapses, in_detail)
+        found, summed = _value_tile(task, tile, tracking, departure, lapses, in_detail)
         for name, figure in figures.items():
             figure[..., own] = found[name].reshape(shape[1], shape[0], -1).swapaxes(0, 1)
-        whole = whole + summed[:1].sum(axis=0)  # there is none, unless it is tracked
+        whole = whole + summed[:, :1].sum(axis=(0, 1))  # there is none, unless it is tracked
         if in_detail:
-            paths[i % subsamples] += tile.width
-            sums[i % subsamples] = sums[i % subsamples] + summed
-    return ValuedBlock(figures, whole, paths, np.array(sums))
+            sums[parts] += summed
+    return ValuedBlock(figures, whole, sums)
 
 
-def _tiles(task: Task, start: int, stop: int, multiple: int) -> list[slice]:
-    """Some of a block's paths, cut into a multiple of so many equal parts."""
+def _tiles(task: Task, start: int, stop: int) -> list[slice]:
+    """Some of a block's paths, cut into equal parts."""
     widest = min(max(TILE_CELLS // len(task.plan.lives), NARROWEST), WIDEST)
-    count = math.ceil((stop - start) * len(task.horizons) / widest)
-    count = min(multiple * math.ceil(count / multiple), stop - start)
+    count = min(math.ceil((stop - start) * len(task.horizons) / widest), stop - start)
     edges = np.linspace(start, stop, count + 1).astype(int).tolist()
     return [slice(*pair) for pair in pairwise(edges)]
 
@@ -184,11 +189,12 @@ def _tiles(task: Task, start: int, stop: int, multiple: int) -> list[slice]:
 def _value_tile(
     task: Task,
     tile: Tile,
+    tracking: Tracking,
     departure: Departure | None,
     on_lapses: Sequence[Floats],
     in_detail: bool,
 ) -> tuple[dict[str, Floats], Floats]:
-    """Each figure by [instrument, column]; and survival, summed over the columns."""
+    """Each figure by [instrument, column]; and survival, as in `stressed_sums`."""
     scenarios, plan, count = task.scenarios, task.plan, task.nodes.instruments
     kind = Survivors
     if tile.arithmetic.compiled:
@@ -196,11 +202,9 @@ def _value_tile(
 
         kind = CompiledSurvivors
     sources = walked(scenarios.sources)
-    tracking = task.tracking if in_detail else replace(task.tracking, stresses=())
     every = [kind(plan, tile.width, departure, tracking)]
-    while (
-        departure and task.needs.sources and in_detail
-    ):  # a walk without the last source, and so on
+    # A walk without the last source, and so on.
+    while departure and task.needs.sources and in_detail:
         departure = departure.without_last()
         every.append(kind(plan, tile.width, departure, Tracking()))
     walk(scenarios, tile, every)
@@ -226,4 +230,4 @@ def _value_tile(
     if task.needs.sources:
         parts = np.diff([*steps, figures["value"]], axis=0)
         figures |= {source.name: part for source, part in zip(sources, parts, strict=True)}
-    return figures, every[0].survival_sums
+    return figures, every[0].survival_sums.T

@@ -24,6 +24,7 @@ class _State(NamedTuple):
     totals: Floats  # [total, column]
     stressed: Floats
     survival_sums: Floats
+    edges: Ints
     scratch: Floats  # [column]
     populations: Ints  # each life's row of `levels`
     levels: Floats  # [population, column]
@@ -44,11 +45,12 @@ class _Year(NamedTuple):
 
 
 @partial(kernel, sums=True)
-def _sum(values: Floats) -> float:
-    total = 0.0
-    for j in range(len(values)):
-        total += values[j]
-    return total
+def _sum(values: Floats, edges: Ints, sums: Floats) -> None:
+    for k in range(len(sums)):
+        part, total = values[edges[k] : edges[k + 1]], 0.0
+        for j in range(len(part)):
+            total += part[j]
+        sums[k] = total
 
 
 @kernel
@@ -97,14 +99,15 @@ def _survive(state: _State, year: _Year, by_age: Floats, are_chances: bool) -> N
                     alive[j] *= survival
         if i % 4 == 3 or i == len(rows) - 1:
             _add_lives(state, year, i - i % 4, i)
-        if len(state.survival_sums):
-            state.survival_sums[0, life, year.number + 1] = _sum(alive)
+        sums = state.survival_sums[year.number + 1, life]
+        if len(sums):
+            _sum(alive, state.edges, sums[0])
         for k in range(len(state.stressed)):
             curve, multiple = state.stressed[k, life], state.stress_multiples[k]
             added = state.stress_first_years[k] if year.number == 0 else 0.0
             for j in range(width):
                 curve[j] *= max(1 - (multiple * (1 - chance[j]) + added), 0.0) * (chance[j] > 0)
-            state.survival_sums[1 + k, life, year.number + 1] = _sum(curve)
+            _sum(curve, state.edges, sums[1 + k])
 
 
 @kernel
@@ -144,6 +147,7 @@ class CompiledSurvivors(Survivors):
             totals=self.totals[0],
             stressed=self.stressed,
             survival_sums=self.survival_sums,
+            edges=self.edges,
             scratch=self.scratch[0],
             populations=populations,
             levels=levels,
@@ -152,7 +156,7 @@ class CompiledSurvivors(Survivors):
         )
 
     def enter_year(self, year: int) -> None:
-        if self.departure and self.departure.changes:
+        if self.departure and self.departure.changes_in(year):
             super().enter_year(year)
             self._highest_level = float(self._state.levels.max())
 

@@ -6,7 +6,7 @@ of payment, so that it can be discounted on each path.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -88,7 +88,8 @@ class Plan:
 
     lives: Lives  # of all the instruments, each once
     places: list[Ints]  # for each instrument, where its own lives are among them
-    certain: Floats  # [value or duration of each instrument, year of payment]: weights on S[0]
+    rows: Ints | slice  # of the totals: each instrument's value, and then each one's duration
+    certain: Floats  # [row, year of payment]: the weights on S[0]
     years: list[Year]
 
     @property
@@ -98,6 +99,19 @@ class Plan:
 
 
 def make_plan(scenarios: Scenarios, instruments: Sequence[Weights], durations: bool) -> Plan:
+    """New business has the very weights of its portfolio, so the two share their totals."""
+    distinct = list(dict.fromkeys(instruments))
+    plan = _plan_of_distinct(scenarios, distinct, durations)
+    if len(distinct) == len(instruments):
+        return plan
+    own = np.array([distinct.index(each) for each in instruments])
+    rows = np.append(own, own + len(distinct)) if durations else own
+    return replace(plan, places=[plan.places[row] for row in own], rows=rows)
+
+
+def _plan_of_distinct(
+    scenarios: Scenarios, instruments: Sequence[Weights], durations: bool
+) -> Plan:
     """Merge the instruments' lives, and sort their weights by year."""
     datasets = list(dict.fromkeys(population.fitted_ages for population in scenarios.populations))
     dataset_of = np.array([datasets.index(p.fitted_ages) for p in scenarios.populations])
@@ -174,7 +188,7 @@ def make_plan(scenarios: Scenarios, instruments: Sequence[Weights], durations: b
             )
     certain = np.zeros((rows, payment_years))
     certain[:, : (lags >= 0).sum()] = today[:, lags >= 0]
-    return Plan(lives, places, certain, years)
+    return Plan(lives, places, slice(None), certain, years)
 
 
 def _rows(

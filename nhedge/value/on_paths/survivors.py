@@ -27,6 +27,7 @@ class Tracking:
     derivatives: int = 0  # how many orders of them, in the period index
     mean_survival: bool = False  # each life's survival, summed over the paths
     stresses: tuple[MortalityStress, ...] = ()  # and the same under each of these
+    subsamples: tuple[int, ...] = (0,)  # the first column of each part that is summed apart
 
 
 def walk(scenarios: Scenarios, tile: Tile, every: Sequence["Survivors"]) -> None:
@@ -86,21 +87,23 @@ class Survivors:
         self.force_slopes = aligned((orders, *shape), 0)  # H', then H''
         self.survival_slopes = aligned((orders, *shape), 0)  # -S', then S''
         self.stressed = aligned((len(tracking.stresses), *shape), 1)
-        # S summed over the columns: [unstressed and each stress, life, t].
-        curves = tracking.mean_survival + len(tracking.stresses)
-        self.survival_sums = np.zeros((curves, len(plan.lives), len(plan.years) + 1))
-        self.survival_sums[..., 0] = width
+        # S summed over the columns: [t, life, unstressed and each stress, subsample].
+        self.edges = np.array([*tracking.subsamples, width])
+        sums = tracking.mean_survival + len(tracking.stresses), len(tracking.subsamples)
+        self.survival_sums = np.zeros((len(plan.years) + 1, len(plan.lives), *sums))
+        self.survival_sums[0] = np.diff(self.edges)
         self.totals = aligned((1 + orders, plan.certain.size, width), 0)
         self.totals[0, np.flatnonzero(plan.certain)] = plan.certain[plan.certain != 0, None]
 
     def enter_year(self, year: int) -> None:
         """Move the populations' own factors on the force to this year's."""
-        if self.departure and self.departure.changes and self.levels is not None:
+        if self.departure and self.departure.changes_in(year) and self.levels is not None:
             self.levels[:] = self.departure.factors(year)
 
     def by_payment_year(self) -> Floats:
         """The totals as [order of derivative, value or duration, year of payment, column]."""
-        return self.totals.reshape(len(self.totals), *self.plan.certain.shape, -1)
+        shape = len(self.totals), *self.plan.certain.shape, -1
+        return self.totals.reshape(shape)[:, self.plan.rows]
 
     def _minus_own(self, lives: LivesInYear, by_age: Floats) -> Floats:
         """From the generator's force, or its slope, at each age to minus each life's."""
@@ -126,8 +129,9 @@ class Survivors:
             stressed = self.stressed[:, lives.lives]
             for stress, curve in zip(self.tracking.stresses, stressed, strict=True):
                 curve *= stress.survival(chance, year == 0)
-            self.survival_sums[0, lives.lives, year + 1] = alive.sum(axis=1)
-            self.survival_sums[1:, lives.lives, year + 1] = stressed.sum(axis=2)
+            for k, curve in enumerate([alive, *stressed]):
+                sums = np.add.reduceat(curve, self.edges[:-1], axis=1)
+                self.survival_sums[year + 1, lives.lives, k] = sums
 
     def differentiate(self, lives: LivesInYear, slopes: Floats) -> None:
         """Add up the year's derivatives, from those [order, age, column] of the force."""
