@@ -25,9 +25,8 @@ def main() -> None:
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     os.environ["PYDANTIC_DISABLE_PLUGINS"] = "1"
-    # Arrow imports pandas if it is installed, which takes 0.4 s and 50 MB. Only Dask may need it.
-    if not any(argument.startswith("--cluster") for argument in sys.argv):
-        sys.modules["pandas"] = None  # type: ignore[assignment]
+    if not any(argument.startswith("--cluster") for argument in sys.argv):  # Dask may use it
+        sys.meta_path.insert(0, _WithoutPandas())
     sys.stdout, output = _guarded(sys.stdout)
     sys.stderr, _ = _guarded(sys.stderr)
     # A scheduler's request to stop is handled as Ctrl-C is, leaving the output folder whole.
@@ -42,6 +41,14 @@ def main() -> None:
         sys.stdout.flush()
         if output.failure and not output.reader_left:
             sys.exit(report_lost_output(output.failure))
+
+
+class _WithoutPandas:
+    """Arrow imports pandas if it is installed, which takes 0.4 s and 50 MB and is of no use."""
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError("the command line does without pandas", name=name)
 
 
 class _Outlet(io.RawIOBase):
