@@ -10,6 +10,7 @@ from nhedge.arrays import Floats
 
 NEGLIGIBLE = 1e-11  # a deviation this small beside the values themselves is rounding error
 CHUNK = 100_000  # paths
+SAMPLE = 400  # paths, which show roughly where a tail begins
 
 
 def _products(chunk: Floats) -> Floats:
@@ -98,16 +99,23 @@ def tail_of_chunks(chunks: Iterable[Floats], count: int, level: float) -> tuple[
     floor = None
     for chunk in chunks:
         if sum(map(len, held)) >= 1.5 * wanted:
-            held = [_largest(held, wanted)]
+            held = [largest(np.concatenate(held), wanted)]
             floor = held[0][0]
         held.append(chunk if floor is None else chunk[chunk > floor])
-    worst = _largest(held, wanted)
+    worst = largest(np.concatenate(held) if len(held) > 1 else held[0], wanted)
     value_at_risk = float(worst[0])
     return value_at_risk, value_at_risk + float((worst - worst[0]).sum()) / (count * (1 - level))
 
 
-def _largest(parts: list[Floats], count: int) -> Floats:
-    """With the least of them first."""
-    values = np.concatenate(parts)
-    values.partition(len(values) - count)
-    return values[-count:]
+def largest(values: Floats, count: int) -> Floats:
+    """A copy of so many of the values, with the least of them first.
+
+    Few of them are wanted, so those below a floor that a sample suggests are passed over at once.
+    """
+    step = len(values) // SAMPLE
+    if step > 4 and count < len(values) / 4:
+        sampled = count / step
+        floor = np.sort(values[::step])[-math.ceil(sampled + 3 * sampled**0.5 + 2)]
+        above = values[np.flatnonzero(values >= floor)]
+        values = above if len(above) >= count else values
+    return np.partition(values, len(values) - count)[-count:]

@@ -13,7 +13,7 @@ from itertools import repeat
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
-from nhedge.calibrate.deviations import NEGLIGIBLE, rank
+from nhedge.calibrate.deviations import NEGLIGIBLE, largest, rank
 from nhedge.calibrate.methods import METHODS, calibrate
 from nhedge.calibrate.sample import Sample
 from nhedge.errors import InputError
@@ -129,13 +129,12 @@ def _figures(sample: Floats, holdings: Floats, levels: Sequence[float]) -> list[
     liability = sample[0] - sample[0].sum() / count if hedged else centred
     unhedged = liability @ liability / count
     found = [mean, variance, variance**0.5, variance / unhedged if unhedged else 0.0]
-    places = [rank(count, level) - 1 for level in levels]
-    widths = [int(SMOOTHING * (count - k - 1)) for k in places]
-    lowest = min(places) - max(widths)
-    centred.partition(lowest)
-    centred[lowest:].sort()
-    for k, width in zip(places, widths, strict=True):
-        var = centred[k - width : k + width + 1].sum() / (2 * width + 1)
-        shortfall = centred[k:].sum() / (count - k)
+    sizes = [count - rank(count, level) + 1 for level in levels]  # of each tail, from its VaR on
+    widths = [int(SMOOTHING * (size - 1)) for size in sizes]
+    worst = np.sort(largest(centred, min(max(sizes) + max(widths), count)))
+    for size, width in zip(sizes, widths, strict=True):
+        k = len(worst) - size
+        var = worst[k - width : k + width + 1].sum() / (2 * width + 1)
+        shortfall = worst[k:].sum() / size
         found += [mean + var, var, mean + shortfall, shortfall]
     return found

@@ -26,7 +26,7 @@ from nhedge.report.figures.positions import ShownPosition, shown_position
 from nhedge.report.sentences.words import vocabulary_of
 from nhedge.store.run import FinishedRun
 
-STEPS = 200
+STEPS = 100
 DOTS = 600
 
 

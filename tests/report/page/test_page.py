@@ -62,7 +62,7 @@ def test_at_the_calibrated_ratio_the_slider_agrees_with_the_tables(browser, illu
     assert [row[3] for row in rows if row[:2] == ["P", "CBD"]][1] == var
 
 
-@pytest.mark.parametrize("step", [0, 78, 200])
+@pytest.mark.parametrize("step", [0, 39, 100])
 def test_moving_the_slider(browser, illustration, step):
     path, run = illustration
     with opened(browser, path) as page:
@@ -75,7 +75,7 @@ def test_moving_the_slider(browser, illustration, step):
         shown = [float(re.sub("[,%]", "", cell)) for cell in cells(page)]
         assert "sample" in page.inner_text("#basis")
     assert all(old != new and "NaN" not in new for old, new in zip(before, after, strict=True))
-    ratio = run.results.hedges[0].ratios["whole_life"] * step / 100
+    ratio = run.results.hedges[0].ratios["whole_life"] * step / 50
     annuities, cover = run.values["cbd"].values()
     a, insured = annuities - annuities.mean(), ratio * (cover - cover.mean())
     ordered = np.sort(a + insured)
