@@ -19,12 +19,8 @@ def _formula(
     regime: Regime, sample: Sample, ratios: CalibratedRatios
 ) -> tuple[dict[str, float], dict[str, float]]:
     """The charges, and their errors: from the mean survival, and from the ratios."""
-    losses, holdings = sample.valuation.stress_losses, sample.holdings(ratios.ratios.values())
-    totals = {name: losses[name].totals for name in holdings}
-    on_subsamples = {
-        name: {stress: total + losses[name].errors[stress] for stress, total in own.items()}
-        for name, own in totals.items()
-    }
+    totals, holdings = sample.valuation.stress_losses, sample.holdings(ratios.ratios.values())
+    on_subsamples = {name: totals[name] + sample.valuation.stress_errors[name] for name in holdings}
     drawn = {name: holdings[name] + ratios.deviations[:, i] for i, name in enumerate(ratios.ratios)}
     by_survival = charges(regime, holdings, on_subsamples)
     by_ratio = charges(regime, {**holdings, **drawn}, totals)

@@ -104,7 +104,7 @@ def as_held(
         covariance = covariance + valuation.sampling_covariance(portfolios)
         figures |= _standard_deviations(covariance, "standard_deviation_at_book_size")
     if regime:
-        losses = {name: valuation.stress_losses[name].totals for name in portfolios}
+        losses = valuation.stress_losses
         apart = (charges(regime, {name: 1.0}, losses)["total"] for name in portfolios)
         figures["capital"] = float(charges(regime, together, losses)["total"])
         unrelated = replace(regime, correlation=0)

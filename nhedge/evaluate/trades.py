@@ -39,8 +39,7 @@ def trades_alone(
             sampling = multiples @ sample.valuation.sampling_covariance(list(alone)) @ multiples
             sized = max(deviation**2 + float(sampling), 0.0) ** 0.5
         if regime:
-            losses = {each: sample.valuation.stress_losses[each].totals for each in alone}
-            capital = float(charges(regime, alone, losses)["total"])
+            capital = float(charges(regime, alone, sample.valuation.stress_losses)["total"])
         if regime and one_year:
             position = Deviations([one_year.of(each) for each in alone], np.ones((1, len(alone))))
             loss = position.tail(0, regime.level)[0]

@@ -9,7 +9,7 @@ from nhedge.arrays import Floats, Ints
 from nhedge.parallel import Workers
 from nhedge.simulate.scenarios import Scenarios
 from nhedge.simulate.sources import SAMPLING, SOURCES, Source
-from nhedge.spec.regimes import Regime
+from nhedge.spec.regimes import STRESSES, Regime
 from nhedge.spec.sections import OLDEST
 from nhedge.value.analytic import central
 from nhedge.value.analytic.central import Projection
@@ -20,8 +20,8 @@ from nhedge.value.analytic.sampling import (
 )
 from nhedge.value.analytic.sensitivities import lapse_sensitivities, own_lives_slopes, sensitivities
 from nhedge.value.analytic.standard_formula import FutureCapital
-from nhedge.value.analytic.stresses_later import FutureLosses, future_losses
-from nhedge.value.analytic.stresses_today import StressLosses, stress_losses
+from nhedge.value.analytic.stresses_later import future_losses
+from nhedge.value.analytic.stresses_today import stress_losses
 from nhedge.value.instruments.instrument import Instrument
 from nhedge.value.needs import Needs
 from nhedge.value.on_paths.blocks import MeanSurvival, Progress, Walked, walk_all_paths
@@ -41,7 +41,8 @@ class Valuation:
     figures: dict[str, Floats]  # each [instrument, path], under the names of Needs.figures
     new_lives: tuple[str, ...] = ()  # the instruments of which a ratio h means h times the lives
     sampling: dict[str, Noise] = field(default_factory=dict)
-    stress_losses: dict[str, StressLosses] = field(default_factory=dict)
+    stress_losses: dict[str, Floats] = field(default_factory=dict)  # [stress, bought and sold]
+    stress_errors: dict[str, Floats] = field(default_factory=dict)  # draws of their errors
     own_lives_slopes: dict[str, Floats] = field(default_factory=dict)
     # The rest need a central projection, so a scenario file has none of them.
     best_estimates: dict[str, float] = field(default_factory=dict)
@@ -205,16 +206,24 @@ def _with_stresses(
 ) -> Valuation:
     """An instrument that holds no policies gets no credit in the formula, and no charge."""
     scenarios = valuation.scenarios
-    today = dict.fromkeys(valuation.names, StressLosses({}, {}))
-    later: dict[str, FutureLosses] = {name: {} for name in valuation.names}
+    today = dict.fromkeys(valuation.names, np.zeros((len(STRESSES), 2)))
+    errors, later = (
+        dict(today),
+        dict.fromkeys(valuation.names, np.zeros((OLDEST, len(STRESSES), 2))),
+    )
     for own in portfolios:
         legs = list(own.legs.values())
         if on_paths:
-            losses = stress_losses(own.book, regime, legs, own.mean_survival, scenarios.paths)
+            losses, draws = stress_losses(
+                own.book, regime, legs, own.mean_survival, scenarios.paths
+            )
             today.update(zip(own.legs, losses, strict=True))
+            errors.update(zip(own.legs, draws, strict=True))
         if scenarios.has_central:
             future = future_losses(own.book, regime, own.survival, legs)
             later.update(zip(own.legs, future, strict=True))
     discount = portfolios[0].book.basis.interest.discount(np.arange(1.0, OLDEST + 1))
     future_capital = FutureCapital(regime, later, discount) if scenarios.has_central else None
-    return replace(valuation, stress_losses=today, future_capital=future_capital)
+    return replace(
+        valuation, stress_losses=today, stress_errors=errors, future_capital=future_capital
+    )

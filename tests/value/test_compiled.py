@@ -80,9 +80,8 @@ def test_every_figure_on_every_path(tmp_path, generator, horizon):
     )
     for name, figure in plain.figures.items():
         assert fast.figures[name] == pytest.approx(figure, rel=1e-11, abs=1e-9)
-    for book, changes in plain.stress_losses.items():
-        for stress, total in changes.totals.items():
-            assert fast.stress_losses[book].totals[stress] == pytest.approx(total, rel=1e-9)
+    for book, losses in plain.stress_losses.items():
+        assert fast.stress_losses[book] == pytest.approx(losses, rel=1e-9)
 
 
 def test_an_insurers_own_tables(always_compiled):

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from nhedge.arrays import Floats
-from nhedge.spec.regimes import CHARGES, LAPSE_STRESSES, STRESSES, Regime
+from nhedge.spec.regimes import CHARGES, Regime
 
-Losses = Mapping[str, Mapping[str, Floats]]  # by instrument and stress: [..., bought and sold]
+Losses = Mapping[str, Floats]  # by instrument: [..., each of STRESSES, bought and sold]
 
 CANCELLED = 1e-11  # of a loss that is ceded, what is left of it only through rounding
 
@@ -21,16 +21,17 @@ def charges(
     Only policies that lose from a stress count, so one book never offsets another. A treaty's gain
     on those policies does count, but no charge goes below 0.
     """
-    summed = dict.fromkeys(STRESSES, np.zeros(()))
+    summed = np.zeros(())
     for name, multiple in holdings.items():
-        for stress, loss in losses[name].items():
-            own = np.where(multiple >= 0, multiple * loss[..., 0], -multiple * loss[..., 1])
-            net = summed[stress] + own
-            summed[stress] = np.where(np.abs(net) > CANCELLED * np.abs(own), net, 0)
-    summed["lapse"] = np.max(np.broadcast_arrays(*(summed[s] for s in LAPSE_STRESSES)), axis=0)
-    each = np.maximum(np.broadcast_arrays(*(summed[name] for name in CHARGES)), 0)
-    square = np.einsum("i...,ij,j...->...", each, regime.correlations, each)
-    return dict(zip((*CHARGES, "total"), (*each, np.sqrt(np.maximum(square, 0))), strict=True))
+        times, loss = np.asarray(multiple)[..., None], losses[name]
+        own = np.abs(times) * np.where(times >= 0, loss[..., 0], loss[..., 1])
+        summed = summed + own
+        summed *= np.abs(summed) > CANCELLED * np.abs(own)
+    lapse = CHARGES.index("lapse")  # the last charge, and the worst of the last stresses
+    summed[..., lapse] = summed[..., lapse:].max(axis=-1)
+    each = np.maximum(summed[..., : lapse + 1], 0) + 0.0  # never minus zero
+    total = np.sqrt(np.maximum((each @ regime.correlations * each).sum(axis=-1), 0))
+    return {**dict(zip(CHARGES, each.T, strict=True)), "total": total}
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,7 @@ class FutureCapital:
 
     def by_year(self, holdings: Mapping[str, float]) -> Floats:
         """SCR(t), in the money of time t."""
-        total = charges(self.regime, holdings, self.losses)["total"]
-        return np.broadcast_to(total, self.discount.shape)
+        return charges(self.regime, holdings, self.losses)["total"]
 
     def risk_margin(self, holdings: Mapping[str, float]) -> float:
         """The cost of capital x the sum of max(taper^t, floor) x SCR(t) x v(t + 1)."""

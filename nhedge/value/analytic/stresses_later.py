@@ -26,17 +26,18 @@ from nhedge.value.cash_flows.lapses import LapseChange
 from nhedge.value.instruments.legs import PolicyLegs, legs_on
 from nhedge.value.policies.book import Book, Survival
 
-FutureLosses = dict[str, Floats]  # by stress: [t, bought and sold], in the money of time t
-
 
 def future_losses(
     book: Book, regime: Regime, survival: Survival, instruments: Sequence[PolicyLegs]
-) -> list[FutureLosses]:
-    """For each of some instruments on the book. A treaty gains, so its losses are negative."""
+) -> Floats:
+    """[instrument on the book, t, stress, bought and sold], in the money of time t.
+
+    A treaty gains, so its losses are negative.
+    """
     whole_policy = GROSS_KINDS
     groups = (kinds for legs in instruments for kinds, _ in legs.groups)
     columns = list(dict.fromkeys([whole_policy, *groups]))
-    found = [{stress: np.zeros((OLDEST, 2)) for stress in STRESSES} for _ in instruments]
+    found = np.zeros((len(instruments), OLDEST, len(STRESSES), 2))
     for policies in policy_batches(book, book.weight * book.sizes["amount"]):
         valuer = _Later(policies, columns, survival)
         states, years = valuer.chances.of_states(), valuer.flows.years
@@ -49,9 +50,9 @@ def future_losses(
                 for legs, losses in zip(instruments, found, strict=True):
                     for kinds, share in legs.groups:
                         own = counted[columns.index(kinds)] @ share_at(share, rows)
-                        losses[stress][:years] += own.T
+                        losses[:years, STRESSES.index(stress)] += own.T
     discount = book.basis.interest.discount(np.arange(OLDEST, dtype=float))
-    return [{stress: loss / discount[:, None] for stress, loss in own.items()} for own in found]
+    return found / discount[:, None, None]
 
 
 class _Later:

@@ -1,13 +1,13 @@
 """What each stress costs today, for every policy, on the mean survival over the paths."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
-from nhedge.spec.regimes import MortalityStress, Regime
+from nhedge.spec.regimes import STRESSES, MortalityStress, Regime
 from nhedge.value.analytic.by_policy import sample_by_size
 from nhedge.value.analytic.stresses import ON_PREMIUM_DATES, harmed, stress_changes
 from nhedge.value.cash_flows.already_paid import share_paid, this_years_payments
@@ -23,31 +23,27 @@ ERROR_POINTS = 2000  # the standard errors of a book with more model points come
 ROUNDING = 1e-13  # of a policy's amount: a smaller change in its value is none
 
 
-@dataclass(frozen=True)
-class StressLosses:
-    """By stress, what an instrument loses if it is [bought, sold]. A treaty's are negative."""
-
-    totals: dict[str, Floats]
-    errors: dict[str, Floats]  # draws [subsample, bought and sold] of their Monte Carlo error
-
-
 def stress_losses(
     book: Book,
     regime: Regime,
     instruments: Sequence[PolicyLegs],
     mean_survival: MeanSurvival,
     paths: int,
-) -> list[StressLosses]:
-    """For each of some instruments on the book."""
-    found = [StressLosses({}, {}) for _ in instruments]
+) -> tuple[Floats, Floats]:
+    """[instrument on the book, stress, bought and sold]. A treaty's losses are negative.
+
+    And draws of their Monte Carlo error, with an axis for the subsamples after the first.
+    """
+    totals = np.zeros((len(instruments), len(STRESSES), 2))
     gross, rising = PolicyLegs("", book, GROSS), {}
     valuer = _Today(book, regime, mean_survival.stressed[:, None], np.arange(len(book.points)))
     for stress, change in stress_changes(valuer, regime):
         by_kind = list(valuer.by_policy(change))
         whole = sum((own for _, own in gross.share_of(by_kind)), np.zeros(len(book.weight)))
         counts = harmed(whole * (np.abs(whole) > ROUNDING * book.weight * book.sizes["amount"]))
-        for legs, losses in zip(instruments, found, strict=True):
-            losses.totals[stress] = counts @ sum((c for _, c in legs.share_of(by_kind)), 0 * whole)
+        for legs, losses in zip(instruments, totals, strict=True):
+            shares = sum((own for _, own in legs.share_of(by_kind)), 0 * whole)
+            losses[STRESSES.index(stress)] = counts @ shares
         rising[stress] = valuer.by_point(change, gross.totals)[0] > 0
 
     points, stands_for = sample_by_size(book.totals["amount"], ERROR_POINTS)
@@ -55,15 +51,12 @@ def stress_losses(
     in_subsamples = min(paths, DETAILED) / len(detailed_paths(paths))
     scale = np.sqrt(in_subsamples / max(len(subsamples) - 1, 1))
     valuer = _Today(book, regime, subsamples.swapaxes(0, 1), points)
-    changes = dict(stress_changes(valuer, regime))
-    for stress, rises in rising.items():
-        counts = harmed(np.where(rises[points], 1.0, -1.0)) * stands_for
-        for legs, losses in zip(instruments, found, strict=True):
-            sums = np.zeros((len(subsamples), 2))
-            if stress in changes:
-                sums = valuer.by_point(changes[stress], legs.totals) @ counts.T
-            losses.errors[stress] = (sums - sums.mean(axis=0)) * scale
-    return found
+    sums = np.zeros((len(instruments), len(subsamples), len(STRESSES), 2))
+    for stress, change in stress_changes(valuer, regime):
+        counts = harmed(np.where(rising[stress][points], 1.0, -1.0)) * stands_for
+        for legs, losses in zip(instruments, sums, strict=True):
+            losses[:, STRESSES.index(stress)] = valuer.by_point(change, legs.totals) @ counts.T
+    return totals, (sums - sums.mean(axis=1, keepdims=True)) * scale
 
 
 class _Today:
