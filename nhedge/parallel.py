@@ -91,7 +91,9 @@ class Processes:
             from concurrent.futures import ProcessPoolExecutor
             from multiprocessing import get_context
 
-            self._pool = ProcessPoolExecutor(count, get_context(method), _start, (function,))
+            context = get_context(method)
+            spare_cpus = context.Semaphore(most - 1)  # the caller is still at work on one
+            self._pool = ProcessPoolExecutor(count, context, _start, (function, spare_cpus))
             for _ in range(count):
                 self._pool.submit(int)  # a pool starts nothing until it has work
 
@@ -107,7 +109,7 @@ def _call(function: str, *arguments: Any) -> Any:
     return resolve_name(function)(*arguments)
 
 
-def _start(function: str) -> None:
+def _start(function: str, spare_cpus: AbstractContextManager[object]) -> None:
     """Leave interruptions to the parent, and die with it: a child may hold its folder's lock."""
     from multiprocessing import parent_process
 
@@ -120,4 +122,5 @@ def _start(function: str) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=watch, daemon=True).start()
     gc.set_threshold(200_000)  # as the command line does, and for the same reason
-    resolve_name(function)
+    with spare_cpus:
+        resolve_name(function)

@@ -7,14 +7,12 @@ from nhedge.evaluate import simulation_limits
 from nhedge.evaluate.cautions import hedge_notices
 from nhedge.evaluate.decision import decisions
 from nhedge.evaluate.measures import as_held, evaluate_portfolio
-from nhedge.evaluate.results import (
-    Results,
-)
+from nhedge.evaluate.results import PortfolioResult, Results
 from nhedge.evaluate.treaties import collateral_notices, over_ceded, treaties_in_force
 from nhedge.notices import Notice, texts
 from nhedge.parallel import Workers
 from nhedge.pipeline.doubts import generator_notices, spec_notices
-from nhedge.pipeline.hedges import study_hedges
+from nhedge.pipeline.hedges import Liability, study_hedges
 from nhedge.pipeline.inputs import Inputs
 from nhedge.pipeline.inputs.combinations import why_no_later_value
 from nhedge.pipeline.jobs import Purpose, ValueFunction, run_jobs
@@ -36,15 +34,18 @@ def compute(
     """From a spec's inputs and each generator's scenarios to a finished run."""
     valuations = run_jobs(inputs, scenarios, workers, listener, value)
     final, one_year = map(valuations.serving, (Purpose.EVALUATION, Purpose.ONE_YEAR_CAPITAL))
-    hedges, levels = study_hedges(inputs, valuations), inputs.spec.evaluation.levels
+    portfolios: dict[Liability, PortfolioResult] = {
+        (generator, (name,)): evaluate_portfolio([name], own, inputs.spec.evaluation.levels)
+        for name in inputs.books
+        for generator, own in final.items()
+    }
+    hedges = study_hedges(inputs, valuations, portfolios)
     fitted = next((p for p in valuations.projections.values() if p.scenarios.has_central), None)
     results = Results(
         format=formats.RESULTS,
         name=inputs.spec.name,
         provenance=provenance(inputs, scenarios),
-        portfolios=[
-            evaluate_portfolio([name], final[g], levels) for name in inputs.books for g in scenarios
-        ],
+        portfolios=list(portfolios.values()),
         hedges=[result for hedge in hedges.values() for result in hedge.results],
         life_expectancy=life_expectancies(scenarios),
         experience=inputs.experience,

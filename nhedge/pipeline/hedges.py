@@ -34,13 +34,18 @@ class Studied:
     rebalanced: dict[str, Floats]  # by generator: its instruments' value on each path, as traded
 
 
-def study_hedges(inputs: Inputs, valuations: Valuations) -> dict[str, Studied]:
+def study_hedges(
+    inputs: Inputs, valuations: Valuations, portfolios: Mapping[Liability, PortfolioResult]
+) -> dict[str, Studied]:
     """By name. The faults of all the hedges are raised together."""
     unhedged: dict[Liability, tuple[PortfolioResult, Capital | None]] = {}
     for hedge in inputs.spec.hedges.values():
         for generator in hedge.evaluators:
             if (key := (generator, hedge.liability)) not in unhedged:
-                unhedged[key] = _liability_alone(inputs, valuations, generator, hedge)
+                final = valuations.serving(Purpose.EVALUATION)[generator]
+                levels = inputs.spec.evaluation.levels
+                risk = portfolios.get(key) or evaluate_portfolio(hedge.liability, final, levels)
+                unhedged[key] = risk, _capital_alone(inputs, valuations, generator, hedge)
     found, problems = {}, Gathered()
     for name in inputs.spec.hedges:
         with problems.under("hedges", name):
@@ -53,17 +58,14 @@ def study_hedges(inputs: Inputs, valuations: Valuations) -> dict[str, Studied]:
     }
 
 
-def _liability_alone(
+def _capital_alone(
     inputs: Inputs, valuations: Valuations, generator: str, hedge: Hedge
-) -> tuple[PortfolioResult, Capital | None]:
-    final, capital = valuations.serving(Purpose.EVALUATION)[generator], None
-    if inputs.regime:
-        alone, one_year = (
-            liability_alone(final, hedge),
-            valuations.serving(Purpose.ONE_YEAR_CAPITAL).get(generator),
-        )
-        capital = unhedged_capital(inputs.regime, alone, one_year, inputs.highest_level)
-    return evaluate_portfolio(hedge.liability, final, inputs.spec.evaluation.levels), capital
+) -> Capital | None:
+    if not inputs.regime:
+        return None
+    alone = liability_alone(valuations.serving(Purpose.EVALUATION)[generator], hedge)
+    one_year = valuations.serving(Purpose.ONE_YEAR_CAPITAL).get(generator)
+    return unhedged_capital(inputs.regime, alone, one_year, inputs.highest_level)
 
 
 def _study(
