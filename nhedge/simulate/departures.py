@@ -17,7 +17,7 @@ from nhedge.simulate.scenarios import Scenarios
 from nhedge.simulate.walk import Tile
 from nhedge.streams import BLOCK, Draws, correlated
 
-# From a tile, and the policy year t of each of its columns, to a factor [population, column].
+# From a tile, and the policy year t [column or 1], to a factor [population, column].
 ForceFactor = Callable[[Tile, Floats], Floats]
 
 

@@ -140,6 +140,6 @@ class Departure:
     def factors(self, year: int) -> Floats:
         """[population, column], in the year that starts this many years from today."""
         reached = [min(year + 1.0, horizon or FOREVER) for horizon in self.horizons]
-        years = np.repeat(reached, self.tile.count)
+        years = np.repeat(reached, self.tile.count if len(reached) > 1 else 1)
         first, *others = (factor(self.tile, years) for _, factor in self.drawn)
         return math.prod(others, start=first)
