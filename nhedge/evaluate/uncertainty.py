@@ -5,10 +5,9 @@ truth. Each half recalibrates, so a position's errors include its ratios'. A lon
 its paths and scales the result.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import repeat
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from nhedge.evaluate.results import StandardErrors, Tail
 from nhedge.spec.hedging import Hedge
 
 REPLICATES = 100
+AT_ONCE = 50_000  # values: as many replicates are taken together as stay in the cache
 SMOOTHING = 0.2  # VaR is averaged over this share of the tail each way, to steady its error
 
 
@@ -48,8 +48,10 @@ def _pool(paths: int, highest_level: float) -> tuple[Ints, np.ndarray]:
     return random.choice(paths, pool, replace=False), coins
 
 
-def _half(coins: np.ndarray) -> Ints:
-    return np.arange(0, 2 * len(coins), 2) + coins
+def _halves(pooled: np.ndarray, coins: np.ndarray) -> np.ndarray:
+    """Of each pair along the last axis, the one that its coin picks."""
+    firsts = np.arange(0, pooled.size, 2).reshape(*pooled.shape[:-1], -1)
+    return np.take(pooled, firsts + coins, mode="clip")
 
 
 def with_errors(
@@ -64,7 +66,7 @@ def with_errors(
     pools = [_pool(count, highest_level) for count in counts]
     for replicate in range(method.replicates):
         halves = [
-            replace(sample, paths=pool[_half(coins[replicate])])
+            replace(sample, paths=_halves(pool, coins[replicate]))
             for sample, (pool, coins) in zip(samples, pools, strict=True)
         ]
         try:
@@ -92,17 +94,21 @@ def standard_errors(
     (pool, coins), ratios = _pool(paths, highest_level), chosen.in_order
     pooled, scale = np.array([values[pool] for values in books]), np.sqrt(len(pool) / paths)
 
-    def spread(samples: Iterable[Floats], deviations: Floats) -> Floats:
+    def spread(deviations: Floats, halved: bool = True) -> Floats:
         holdings = np.column_stack([np.ones(len(deviations)), ratios + deviations])
-        figures = [_figures(*pair, levels) for pair in zip(samples, holdings, strict=False)]
-        return np.std(figures, axis=0, ddof=1)
+        figures, together = [], max(AT_ONCE // len(pool), 1)
+        for start in range(0, len(holdings), together):
+            own = slice(start, min(start + together, len(holdings)))
+            both = holdings[own] @ pooled, pooled[:1]
+            if halved:
+                both = _halves(both[0], coins[own]), _halves(both[1], coins[own])
+            figures.append(_figures(*both, levels))
+        return np.hstack(figures).std(axis=1, ddof=1)
 
-    halves = (np.take(pooled, _half(tossed), axis=1, mode="clip") for tossed in coins)
     if chosen.paths == paths:  # the halves may be the calibration's own, so vary both together
-        errors = scale * spread(halves, chosen.deviations / scale)
+        errors = scale * spread(chosen.deviations / scale)
     else:
-        own = scale * spread(halves, 0 * chosen.deviations)
-        errors = np.hypot(own, spread(repeat(pooled), chosen.deviations))
+        errors = np.hypot(scale * spread(0 * chosen.deviations), spread(chosen.deviations, False))
     floor = NEGLIGIBLE * float(np.abs(pooled[0, :10]).max())
     mean, variance, sd, reduction, *tails = errors.tolist()
     tails = [error * (error > floor) for error in tails]
@@ -118,23 +124,20 @@ def standard_errors(
     )
 
 
-def _figures(sample: Floats, holdings: Floats, levels: Sequence[float]) -> list[float]:
-    """The mean, variance, standard deviation and share of variance left; then four for each
-    level."""
-    count, hedged = sample.shape[1], len(holdings) > 1
-    position = holdings @ sample if hedged else sample[0]
-    mean = position.sum() / count
-    centred = position - mean
-    variance = centred @ centred / count
-    liability = sample[0] - sample[0].sum() / count if hedged else centred
-    unhedged = liability @ liability / count
-    found = [mean, variance, variance**0.5, variance / unhedged if unhedged else 0.0]
+def _figures(positions: Floats, liabilities: Floats, levels: Sequence[float]) -> Floats:
+    """From values [replicate, path] to [figure, replicate]: the mean, variance, standard deviation
+    and share of variance left; then four for each level."""
+    count, mean = positions.shape[1], positions.mean(axis=1)
+    centred = positions - mean[:, None]
+    variance, unhedged = np.vecdot(centred, centred) / count, liabilities.var(axis=1)
+    found = [mean, variance, variance**0.5, variance / np.where(unhedged, unhedged, np.inf)]
     sizes = [count - rank(count, level) + 1 for level in levels]  # of each tail, from its VaR on
     widths = [int(SMOOTHING * (size - 1)) for size in sizes]
-    worst = np.sort(largest(centred, min(max(sizes) + max(widths), count)))
+    wanted = min(max(sizes) + max(widths), count)
+    worst = np.sort([largest(row, wanted) for row in centred])
     for size, width in zip(sizes, widths, strict=True):
-        k = len(worst) - size
-        var = worst[k - width : k + width + 1].sum() / (2 * width + 1)
-        shortfall = worst[k:].sum() / size
+        k = wanted - size
+        var = worst[:, k - width : k + width + 1].sum(axis=1) / (2 * width + 1)
+        shortfall = worst[:, k:].mean(axis=1)
         found += [mean + var, var, mean + shortfall, shortfall]
-    return found
+    return np.array(found)

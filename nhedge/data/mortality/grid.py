@@ -33,7 +33,7 @@ def _year(heading: str) -> float | None:
 
 
 def fits(cells: Sequence[str]) -> bool:
-    return bool(_across(cells, _year) or _across(cells, labels.age))
+    return len(cells) >= _FEWEST and bool(_across(cells, _year) or _across(cells, labels.age))
 
 
 def read(table: InputTable, reading: Reading) -> list[Series]:

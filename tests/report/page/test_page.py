@@ -102,7 +102,7 @@ def test_awkward_names_stay_text_and_fit_the_screen(browser, awkward, width):
         assert page.locator("b").count() == 0
         for index in range(len(AWKWARD)):  # the first has a ratio of zero
             page.select_option("#position", index=index)
-            page.fill("#ratio", "150")
+            page.fill("#ratio", "75")
             assert "NaN" not in page.inner_html("#explorer")
         assert page.evaluate("document.documentElement.scrollWidth") <= width
 
