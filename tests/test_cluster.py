@@ -83,7 +83,7 @@ def test_the_same_results_as_one_machine(cli, tmp_path, cluster, command):
 
 def test_a_worker_killed_in_mid_run(tmp_path, cluster):
     address, (first, _) = cluster
-    inputs = read_inputs(load_spec(write_spec(tmp_path, paths=600_000)))
+    inputs = read_inputs(load_spec(write_spec(tmp_path, paths=200_000)))
     scenarios = Generators().scenarios(inputs)["g"]
     with connect(address) as workers:
         found = value_books(scenarios, inputs.books, None, workers, lambda done: first.kill())

@@ -1,19 +1,18 @@
 import pytest
 
-import nhedge
 from tests.support import AWKWARD, BASE, US_MALE, write_spec
 
 
-@pytest.fixture(scope="session")
-def awkward(tmp_path_factory):
-    """A run of eight hedges whose names would all be dangerous if they were not kept as text."""
+@pytest.fixture(scope="module")
+def awkward_spec(tmp_path_factory):
+    """Eight hedges whose names would all be dangerous if they were not kept as text."""
     folder = tmp_path_factory.mktemp("awkward")
     annuities, cover = BASE["portfolios"].values()
     hedges = {
         name: {"liability": "<b>x</b>", "instrument": "=1+1", "method": "fixed", "ratio": 0.05 * i}
         for i, name in enumerate(AWKWARD)
     }
-    spec = write_spec(
+    return write_spec(
         folder,
         name="</title><b>x</b>",
         populations={"[red]": US_MALE},
@@ -22,4 +21,3 @@ def awkward(tmp_path_factory):
         hedges=hedges,
         evaluation={"regions": "density", "capital": "solvency2"},
     )
-    return folder, nhedge.run(spec, out=folder / "deep" / "out")

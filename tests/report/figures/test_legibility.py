@@ -18,10 +18,13 @@ def test_figures_of_the_examples_are_legible(name, paths):
     assert assert_legible(nhedge.run(CONFIGS / f"{name}.yaml", {"paths": paths}))
 
 
-@pytest.mark.parametrize(("suffix", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF")])
-def test_other_formats(cli, tmp_path, suffix, start):
-    cli("run", write_spec(tmp_path, paths=100), "--format", suffix, "--out", "o")
-    assert (tmp_path / f"o/figures/qq.{suffix}").read_bytes().startswith(start)
+@pytest.mark.parametrize(
+    ("suffix", "start", "changes", "stem"),
+    [("svg", b"<?xml", {}, "qq"), ("pdf", b"%PDF", {"hedges": {}}, "grm_as_held")],
+)
+def test_other_formats(cli, tmp_path, suffix, start, changes, stem):
+    cli("run", write_spec(tmp_path, paths=100, **changes), "--format", suffix, "--out", "o")
+    assert (tmp_path / f"o/figures/{stem}.{suffix}").read_bytes().startswith(start)
     assert "data:image/png" in (tmp_path / "o/report.html").read_text(encoding="utf-8")
 
 

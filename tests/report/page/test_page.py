@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import nhedge
-from tests.report.legibility import assert_legible
+from nhedge.report.figures import render
+from tests.report.legibility import assert_legible_figure
 from tests.support import AWKWARD, CONFIGS
 
 
@@ -27,6 +28,16 @@ def browser():
 def illustration(tmp_path_factory):
     out = tmp_path_factory.mktemp("illustration3")
     return out / "report.html", nhedge.run(CONFIGS / "illustration3.yaml", out=out)
+
+
+@pytest.fixture(scope="module")
+def awkward(awkward_spec):
+    """The run's folder, and each figure of its report."""
+    folder, figures, png = awkward_spec.parent, [], render._png
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(render, "_png", lambda figure: figures.append(figure) or png(figure))
+        nhedge.run(awkward_spec, out=folder / "deep/out")
+    return folder, figures
 
 
 @contextmanager
@@ -62,19 +73,24 @@ def test_at_the_calibrated_ratio_the_slider_agrees_with_the_tables(browser, illu
     assert [row[3] for row in rows if row[:2] == ["P", "CBD"]][1] == var
 
 
-@pytest.mark.parametrize("step", [0, 39, 100])
-def test_moving_the_slider(browser, illustration, step):
+def drawings(page):
+    return [page.locator(f"#live-{name}").inner_html() for name in ("grm", "residual", "risk")]
+
+
+def test_moving_the_slider(browser, illustration):
     path, run = illustration
     with opened(browser, path) as page:
         page.select_option("#position", "P on CBD")
-        before = [
-            page.locator(f"#live-{name}").inner_html() for name in ("grm", "residual", "risk")
-        ]
-        page.fill("#ratio", str(step))
-        after = [page.locator(f"#live-{name}").inner_html() for name in ("grm", "residual", "risk")]
-        shown = [float(re.sub("[,%]", "", cell)) for cell in cells(page)]
-        assert "sample" in page.inner_text("#basis")
-    assert all(old != new and "NaN" not in new for old, new in zip(before, after, strict=True))
+        for step in (0, 39, 100):
+            before = drawings(page)
+            page.fill("#ratio", str(step))
+            for old, new in zip(before, drawings(page), strict=True):
+                assert old != new and "NaN" not in new
+            assert "sample" in page.inner_text("#basis")
+            assert_right_at(step, [float(re.sub("[,%]", "", cell)) for cell in cells(page)], run)
+
+
+def assert_right_at(step, shown, run):
     ratio = run.results.hedges[0].ratios["whole_life"] * step / 50
     annuities, cover = run.values["cbd"].values()
     a, insured = annuities - annuities.mean(), ratio * (cover - cover.mean())
@@ -93,10 +109,8 @@ def test_the_page_is_useful_without_its_script(browser, illustration):
         assert page.is_hidden("#explorer")
 
 
-@pytest.mark.parametrize("width", [360, 800, 1280])
-def test_awkward_names_stay_text_and_fit_the_screen(browser, awkward, width):
-    path = awkward[0] / "deep/out/report.html"
-    with opened(browser, path, viewport={"width": width, "height": 800}) as page:
+def test_awkward_names_stay_text_and_fit_the_screen(browser, awkward):
+    with opened(browser, awkward[0] / "deep/out/report.html") as page:
         assert page.title() == "</title><b>x</b>"
         assert page.locator("#hedges strong").all_text_contents() == AWKWARD
         assert page.locator("b").count() == 0
@@ -104,8 +118,17 @@ def test_awkward_names_stay_text_and_fit_the_screen(browser, awkward, width):
             page.select_option("#position", index=index)
             page.fill("#ratio", "75")
             assert "NaN" not in page.inner_html("#explorer")
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        for width in (360, 800, 1280):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
 def test_figures_of_eight_awkward_hedges_are_legible(awkward):
-    assert assert_legible(awkward[1]) >= set(AWKWARD[:-1])
+    seen = [assert_legible_figure(figure, number) for number, figure in enumerate(awkward[1])]
+    assert set().union(*seen) >= set(AWKWARD[:-1])
+
+
+def test_nothing_is_written_outside_the_output_folder(awkward):
+    folder = awkward[0]
+    assert sorted(path.name for path in folder.iterdir()) == ["deep", "spec.yaml"]
+    assert [path.name for path in (folder / "deep").iterdir()] == ["out"]

@@ -4,15 +4,16 @@ import sys
 import openpyxl
 import pytest
 
+import nhedge
 from nhedge.cli.terminal import Terminal
 from nhedge.report.tables.catalogue import Place, shown_tables
 from tests.support import AWKWARD
 
 
-def test_nothing_is_written_outside_the_output_folder(awkward):
-    folder, _ = awkward
-    assert sorted(path.name for path in folder.iterdir()) == ["deep", "spec.yaml"]
-    assert [path.name for path in (folder / "deep").iterdir()] == ["out"]
+@pytest.fixture(scope="module")
+def awkward(awkward_spec):
+    folder = awkward_spec.parent
+    return folder, nhedge.run(awkward_spec, out=folder / "deep/out", plots=False)
 
 
 def test_names_stay_text_in_the_workbook_and_numbers_are_numbers(awkward):
