@@ -4,10 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from nhedge.errors import InputError, listed, quoted
-from nhedge.files.contents import File
+from nhedge.files.contents import (
+    File,
+    is_parquet,
+    is_workbook,
+    refuse_other_archives,
+    refuse_other_kinds,
+)
 from nhedge.files.dates import EPOCH_1900, UNSTATED, Calendar
 from nhedge.files.delimited import read_text_table
-from nhedge.files.kinds import is_parquet, is_workbook, refuse_other_archives, refuse_other_kinds
 from nhedge.files.letters import EVERYTHING, CellRange
 from nhedge.files.table import HeaderScore, InputTable, Uses
 

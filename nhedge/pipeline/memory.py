@@ -13,8 +13,7 @@ from zipfile import BadZipFile, ZipFile
 
 from nhedge.calibrate.schedule import make_schedule
 from nhedge.errors import InputError, under
-from nhedge.files.contents import MAX_FILE_BYTES, parts_in, read_file
-from nhedge.files.kinds import is_parquet, is_workbook
+from nhedge.files.contents import MAX_FILE_BYTES, is_parquet, is_workbook, parts_in, read_file
 from nhedge.machine import MEGABYTE, SMALL, Memory, Room
 from nhedge.parallel import granted_cpus
 from nhedge.pipeline.inputs import Inputs

@@ -8,9 +8,8 @@ import numpy as np
 from nhedge.arrays import Ints
 from nhedge.data.experience.cells import DATES, HistoryCells
 from nhedge.data.experience.records import NEVER, PolicyRecords
-from nhedge.data.extracts.copies import copies
+from nhedge.data.extracts.doubts import copies, unread_dates
 from nhedge.data.extracts.headings import is_identifier, is_row_number
-from nhedge.data.extracts.unread import unread_dates
 from nhedge.errors import counted, listed, quoted
 from nhedge.files.columns import surely_all_differ
 from nhedge.files.date_doubts import date_doubts

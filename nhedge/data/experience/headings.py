@@ -7,8 +7,7 @@ from typing import Any
 from nhedge.data.experience.cells import AMOUNTS, HistoryCells
 from nhedge.data.experience.records import NOT_COUNTS
 from nhedge.data.extracts.advice import described, ignore_key
-from nhedge.data.extracts.headings import CURRENCIES, is_identifier
-from nhedge.data.extracts.opening import ignored_columns
+from nhedge.data.extracts.headings import CURRENCIES, ignored_columns, is_identifier
 from nhedge.errors import InputError, Problem, listed, quoted
 from nhedge.files.columns import distinct
 from nhedge.files.headings import Headings, bare, only_column

@@ -17,10 +17,9 @@ from nhedge.data.experience.headings import (
     unread_columns,
 )
 from nhedge.data.experience.records import NEVER, Groups, PolicyRecords, year_and_day
-from nhedge.data.extracts.copies import copies
-from nhedge.data.extracts.opening import open_extract
+from nhedge.data.extracts.doubts import beside_the_range, copies, sex_doubts, unread_dates
+from nhedge.data.extracts.headings import open_extract
 from nhedge.data.extracts.totals import without_totals
-from nhedge.data.extracts.unread import beside_the_range, sex_doubts, unread_dates
 from nhedge.errors import InputError, quoted
 from nhedge.files.contents import Checksum
 from nhedge.files.selection import select

@@ -9,7 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from nhedge.data.extracts.advice import columns_key, described, ignore_key, row_numbers
-from nhedge.data.extracts.copies import copies, first_alike
+from nhedge.data.extracts.doubts import (
+    beside_the_range,
+    copies,
+    first_alike,
+    sex_doubts,
+    unread_dates,
+)
 from nhedge.data.extracts.headings import (
     CURRENCIES,
     is_extract_date,
@@ -17,12 +23,10 @@ from nhedge.data.extracts.headings import (
     is_row_number,
     policy_number,
 )
-from nhedge.data.extracts.unread import beside_the_range, sex_doubts, unread_dates
 from nhedge.data.policies.columns import UNSTATED_AGE_BASIS, Policies, Setting
-from nhedge.data.policies.headings import SPELLINGS, Layout, mixture
+from nhedge.data.policies.headings import SPELLINGS, Layout, conversion, mixture, under_other_units
 from nhedge.data.policies.other_columns import resembles
 from nhedge.data.policies.periods import ENDS
-from nhedge.data.policies.units import conversion, under_other_units
 from nhedge.errors import closest, counted, quoted
 from nhedge.files.columns import surely_all_differ
 from nhedge.files.date_doubts import date_doubts

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from nhedge.data.extracts.advice import described
-from nhedge.data.extracts.headings import is_identifier
-from nhedge.data.extracts.opening import open_extract
+from nhedge.data.extracts.headings import is_identifier, open_extract
 from nhedge.data.extracts.totals import without_totals
 from nhedge.data.policies.columns import Policies, Setting
 from nhedge.data.policies.doubts import doubts, misfits, repeated_rows, unread_columns

@@ -7,9 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nhedge.arrays import Floats
-from nhedge.data.tables.grid import FIRST_YEAR, ULTIMATE, Axis, Grid, label, make_grid
+from nhedge.data.tables.grid import (
+    FIRST_YEAR,
+    ULTIMATE,
+    Axis,
+    Grid,
+    label,
+    make_grid,
+    select_by_named,
+    sex_headed,
+    years_named,
+)
 from nhedge.data.tables.plausibility import LARGEST_IMPROVEMENT
-from nhedge.data.tables.statements import select_by_named, sex_headed, years_named
 from nhedge.errors import InputError, listed, quoted
 from nhedge.files.columns import distinct, matching, read_numbers, refuse_rows, translate
 from nhedge.files.contents import File

@@ -7,7 +7,7 @@ import numpy as np
 
 from nhedge.arrays import Floats, Ints
 from nhedge.data.tables.extension import extended
-from nhedge.data.tables.grid import Grid, pick_part
+from nhedge.data.tables.grid import Grid, age_basis_named, is_of_accidents, pick_part, sign_named
 from nhedge.data.tables.mortality_table import AGES, MortalityTable, Scale
 from nhedge.data.tables.plausibility import (
     check_human,
@@ -17,10 +17,8 @@ from nhedge.data.tables.plausibility import (
 )
 from nhedge.data.tables.select_period import select_and_ultimate
 from nhedge.data.tables.soa import is_soa, read_soa
-from nhedge.data.tables.statements import age_basis_named, is_of_accidents, sign_named
 from nhedge.errors import InputError, listed
-from nhedge.files.contents import File, read_table_file
-from nhedge.files.kinds import is_binary_table
+from nhedge.files.contents import File, is_binary_table, read_table_file
 from nhedge.notices import Notice, Severity
 from nhedge.spec.own_basis import MortalityTableFile, RatesFile, ScaleFile
 

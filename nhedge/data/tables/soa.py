@@ -7,8 +7,7 @@ from dataclasses import replace
 from itertools import zip_longest
 from xml.etree import ElementTree
 
-from nhedge.data.tables.grid import Axis, Grid, label, make_grid
-from nhedge.data.tables.statements import select_by_named, years_named
+from nhedge.data.tables.grid import Axis, Grid, label, make_grid, select_by_named, years_named
 from nhedge.errors import InputError, closest, quoted
 from nhedge.files.contents import File
 from nhedge.files.numbers import number_or_none

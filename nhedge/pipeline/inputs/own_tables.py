@@ -8,9 +8,14 @@ from functools import partial
 import numpy as np
 
 from nhedge.arrays import Ints
-from nhedge.data.tables.expectation import SHOWN_AGE, life_expectancy, survival
 from nhedge.data.tables.extension import YOUNGEST_END
-from nhedge.data.tables.mortality_table import MortalityTable, Scale
+from nhedge.data.tables.mortality_table import (
+    SHOWN_AGE,
+    MortalityTable,
+    Scale,
+    life_expectancy,
+    survival,
+)
 from nhedge.errors import Gathered, InputError, quoted, under
 from nhedge.files.contents import Checksum
 from nhedge.notices import Notice, Severity

@@ -8,8 +8,14 @@ import numpy as np
 from nhedge.arrays import Floats
 from nhedge.data.curves.interest import Interest
 from nhedge.data.mortality.dataset import Mortality
-from nhedge.data.tables.expectation import SHOWN_AGE, YEARS_AHEAD, life_expectancy
-from nhedge.data.tables.mortality_table import AGES, MortalityTable, Scale
+from nhedge.data.tables.mortality_table import (
+    AGES,
+    SHOWN_AGE,
+    YEARS_AHEAD,
+    MortalityTable,
+    Scale,
+    life_expectancy,
+)
 from nhedge.errors import listed
 from nhedge.report.tables.table import Table
 
