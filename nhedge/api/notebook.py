@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from nhedge.formatting import printable
 from nhedge.notices import Notice, Severity, most_pressing
 from nhedge.report.figures.request import FigureRequest
-from nhedge.report.tables.table import Table
+from nhedge.report.tables.result_table import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -15,7 +15,7 @@ from nhedge.notices import notices_as_json
 
 if TYPE_CHECKING:
     from nhedge.pipeline.commands.findings import Findings
-    from nhedge.report.tables.table import Table
+    from nhedge.report.tables.result_table import Table
     from nhedge.store.folder import Folder
 
 
@@ -59,7 +59,7 @@ def simulate(
     from nhedge.pipeline.commands.simulate import simulate as simulate_spec
     from nhedge.pipeline.doubts import generator_notices
     from nhedge.report.tables.provenance import describe_data
-    from nhedge.report.tables.table import Table
+    from nhedge.report.tables.result_table import Table
 
     terminal, folder, loaded = printing.terminal(), out_folder(out, spec), changes.read(spec)
     suffix = export_format or (ExportFormat.parquet if export else None)

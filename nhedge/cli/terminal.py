@@ -17,7 +17,7 @@ from nhedge.pipeline.listener import Listener
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from nhedge.report.tables.table import Table
+    from nhedge.report.tables.result_table import Table
 
 SCREEN_LINES, SCREEN_WIDTH = 40, 100
 

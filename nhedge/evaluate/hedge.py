@@ -14,7 +14,14 @@ from nhedge.evaluate import trades
 from nhedge.evaluate.book_size import at_book_size, sampling_covariance
 from nhedge.evaluate.breaking_point import breaking_point
 from nhedge.evaluate.calibration import Calibration, Hedged
-from nhedge.evaluate.measures import as_held, outcomes_of, risk_split, tails_of
+from nhedge.evaluate.measures import (
+    as_held,
+    net_lapse_sensitivity,
+    net_sensitivity,
+    outcomes_of,
+    risk_split,
+    tails_of,
+)
 from nhedge.evaluate.position import (
     INSTRUMENT,
     LIABILITY,
@@ -31,7 +38,6 @@ from nhedge.evaluate.results import (
     StaticHedge,
     Tail,
 )
-from nhedge.evaluate.sensitivity import net_lapse_sensitivity, net_sensitivity
 from nhedge.evaluate.simulation_limits import distinct_outcomes
 from nhedge.evaluate.uncertainty import standard_errors
 from nhedge.spec.regimes import Regime

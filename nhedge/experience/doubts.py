@@ -11,8 +11,7 @@ import numpy as np
 from nhedge.arrays import Bools, Floats
 from nhedge.data.experience.records import NOT_COUNTS
 from nhedge.errors import listed
-from nhedge.experience.ratios import Ratio, Slope
-from nhedge.experience.study import Compared
+from nhedge.experience.study import Compared, Ratio, Slope
 from nhedge.fit.jumps import PANDEMIC
 from nhedge.notices import Notice, Severity
 

@@ -11,11 +11,10 @@ from nhedge.data.mortality.dataset import Mortality
 from nhedge.errors import InputError, listed
 from nhedge.fit.history import History
 from nhedge.fit.joint import fit_history, require_converged, resample
-from nhedge.fit.jump_off import smoothed_factor
 from nhedge.fit.jumps import estimate_jumps, mortality_level
 from nhedge.fit.likelihood import Fit
-from nhedge.fit.links import LOGIT, Link
-from nhedge.fit.parameters import Parametric
+from nhedge.fit.models import LOGIT, Link
+from nhedge.fit.parameters import Parametric, smoothed_factor
 from nhedge.fit.time_series import MAX_PERSISTENCE, covariance_root, fit_arima, fit_trend
 from nhedge.notices import Notice, Severity
 from nhedge.spec.generators import Generator, Jumps

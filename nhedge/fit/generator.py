@@ -8,10 +8,9 @@ from nhedge.errors import InputError, counted
 from nhedge.fit.dynamics import fit_dynamics
 from nhedge.fit.history import History
 from nhedge.fit.joint import fit_history, require_converged
-from nhedge.fit.jump_off import smoothed_factor
 from nhedge.fit.likelihood import Fit, fit_model
 from nhedge.fit.models import MODELS
-from nhedge.fit.parameters import Bootstrap, Fitted
+from nhedge.fit.parameters import Bootstrap, Fitted, smoothed_factor
 from nhedge.notices import Notice
 from nhedge.spec.generators import Generator
 

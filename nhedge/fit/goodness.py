@@ -4,7 +4,7 @@ import numpy as np
 
 from nhedge.arrays import Floats
 from nhedge.fit.likelihood import Fit
-from nhedge.fit.links import LOGIT
+from nhedge.fit.models import LOGIT
 
 
 def _cells(fit: Fit) -> tuple[Floats, Floats, Floats]:

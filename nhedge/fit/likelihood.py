@@ -9,8 +9,7 @@ import numpy as np
 
 from nhedge.arrays import Bools, Floats, Ints
 from nhedge.data.mortality.dataset import Mortality
-from nhedge.fit.links import LOG
-from nhedge.fit.models import ESTIMATED, Model
+from nhedge.fit.models import ESTIMATED, LOG, Model
 
 MAX_ITERATIONS = 200
 STEP_TOLERANCE = 1e-7  # converged when a full step moves no parameter by more

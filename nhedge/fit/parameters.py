@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from nhedge.arrays import Floats, Ints
-from nhedge.fit.links import LOG, LOGIT
+from nhedge.fit.models import LOG, LOGIT
 from nhedge.notices import Notice
 
 MAX_Q = 1 - 1e-9  # a jump-off factor can lift q to 1 or more
+# The penalty on a step between neighbouring ages, in deaths: a step of 2% costs what one standard
+# deviation of Poisson noise does.
+SMOOTHNESS = 2500.0
 
 
 @dataclass(frozen=True)
@@ -80,3 +83,13 @@ class Bootstrap:
 
 
 Fitted = Parametric | Bootstrap
+
+
+def smoothed_factor(deaths: Floats, expected: Floats) -> Floats:
+    """Actual over expected deaths by age, graduated by Whittaker and Henderson's method.
+
+    It minimises sum(expected * (factor - deaths / expected)^2) + SMOOTHNESS * sum(diff(factor)^2),
+    which keeps the total deaths, and smooths most where they are fewest.
+    """
+    steps = np.diff(np.eye(len(deaths)), axis=0)
+    return np.linalg.solve(np.diag(expected) + SMOOTHNESS * steps.T @ steps, deaths).astype(float)

@@ -10,7 +10,7 @@ from nhedge.data.tables.mortality_table import MortalityTable, Scale
 from nhedge.errors import InputError
 from nhedge.fit.history import History
 from nhedge.fit.joint import fit_history
-from nhedge.fit.links import LOGIT
+from nhedge.fit.models import LOGIT
 from nhedge.fit.parameters import Fitted
 from nhedge.simulate.forces import at_every_age, fitted_central
 from nhedge.simulate.own_table import OwnTable

@@ -18,8 +18,8 @@ import nhedge
 from nhedge.data.curves.curve_file import read_curve
 from nhedge.data.tables.read import read_mortality_table, read_scale
 from nhedge.errors import InputError
-from nhedge.spec.interest import CurveFile
-from nhedge.spec.own_basis import MortalityTableFile, ScaleFile
+from nhedge.spec.insured import MortalityTableFile, ScaleFile
+from nhedge.spec.time import CurveFile
 from tests.data.policies.support import advice
 from tests.experience.histories import force, population, q
 from tests.support import BASE, US_MALE

@@ -10,7 +10,7 @@ import pytest
 
 from nhedge.data.experience.records import NEVER, PolicyRecords
 from nhedge.experience.exposure import Window, cells_of_lives
-from nhedge.experience.ratios import Comparison
+from nhedge.experience.study import Comparison
 from nhedge.pipeline.commands.experience import study_experience
 from nhedge.spec import load_spec
 from tests.experience.histories import DATES, each_day, force, policies, population, study

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from nhedge.fit.joint import fit_history
-from nhedge.fit.jump_off import smoothed_factor
+from nhedge.fit.parameters import smoothed_factor
 from nhedge.fit.time_series import fit_arima
 from tests.support import US_MALE, prepare, rate_cube
 

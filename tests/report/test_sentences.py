@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 
 import nhedge
 from nhedge.report.sentences.answer import answers
-from nhedge.report.sentences.reasons import reasons
-from nhedge.report.sentences.verdicts import verdicts
+from nhedge.report.sentences.verdicts import reasons, verdicts
 from tests.support import CONFIGS, hedge, run, write_spec
 
 GENERATORS = {

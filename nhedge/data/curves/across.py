@@ -17,7 +17,7 @@ from nhedge.files.meaning import meaning_in
 from nhedge.files.numbers import numeral
 from nhedge.files.ranges import carries_on_beside
 from nhedge.files.table import InputTable, plain
-from nhedge.spec.interest import CurveFile
+from nhedge.spec.time import CurveFile
 
 _FEWEST = 3  # maturities
 _NOT_QUOTED = ("", "n/a", "na", "nd", ".", "-")

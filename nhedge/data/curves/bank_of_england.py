@@ -10,7 +10,7 @@ from nhedge.data.curves.quotes import Publisher, Quotes, kinds_named
 from nhedge.errors import InputError
 from nhedge.files.table import InputTable
 from nhedge.notices import Notice
-from nhedge.spec.interest import CurveFile
+from nhedge.spec.time import CurveFile
 
 BANK = Publisher("the Bank of England", "spot", "continuous", "percent")
 

@@ -11,7 +11,7 @@ from nhedge.data.curves.treasury import TREASURY
 from nhedge.errors import InputError, listed, quoted
 from nhedge.files.table import InputTable, plain
 from nhedge.files.wording import words
-from nhedge.spec.interest import CurveFile
+from nhedge.spec.time import CurveFile
 
 _FEWEST = 3  # maturities
 _CODE = re.compile(r"([A-Za-z](?:.*[A-Za-z])?)[ _.-]*(\d+(?:\.\d+)?[ _]?[A-Za-z]*)")

@@ -13,7 +13,7 @@ from nhedge.files.columns import Numbers, refuse_rows
 from nhedge.files.meaning import meaning_of
 from nhedge.files.wording import words
 from nhedge.notices import Notice, Severity
-from nhedge.spec.interest import Compounding, CurveFile, Kind, Unit
+from nhedge.spec.time import Compounding, CurveFile, Kind, Unit
 from nhedge.spec.values import MAX_BARE_RATE
 
 KIND_NAMES: dict[Kind, str] = {

@@ -25,7 +25,7 @@ from nhedge.files.meaning import meaning_of
 from nhedge.files.readers import only_table, read_tables
 from nhedge.files.table import InputTable
 from nhedge.notices import Notice, Severity
-from nhedge.spec.interest import Compounding, CurveFile, Kind
+from nhedge.spec.time import Compounding, CurveFile, Kind
 
 _PUBLISHERS = (eiopa, bank_of_england, treasury)
 # How sure it is that a row is a curve's header.

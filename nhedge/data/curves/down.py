@@ -11,7 +11,7 @@ from nhedge.files.columns import distinct
 from nhedge.files.headings import Headings, bare, described, named
 from nhedge.files.table import InputTable
 from nhedge.files.wording import words
-from nhedge.spec.interest import CurveFile
+from nhedge.spec.time import CurveFile
 
 _SPELLINGS = {
     "maturity": [

@@ -13,7 +13,7 @@ from nhedge.files.columns import matching
 from nhedge.files.headings import Headings
 from nhedge.files.letters import Lettered
 from nhedge.files.table import InputTable, plain
-from nhedge.spec.interest import CurveFile
+from nhedge.spec.time import CurveFile
 
 EIOPA = Publisher("EIOPA", "spot", "annual", "fraction")
 _PARAMETERS = ("", "couponfreq", "llp", "convergence", "ufr", "alpha", "cra", "va")

@@ -9,7 +9,7 @@ from nhedge.files.numbers import narrow, number_or_none
 from nhedge.files.table import InputTable
 from nhedge.files.wording import words
 from nhedge.notices import Notice
-from nhedge.spec.interest import Compounding, Kind, Unit
+from nhedge.spec.time import Compounding, Kind, Unit
 
 MATURITY, RATE = 0, 1  # the columns of Quotes.table
 LONGEST_MATURITY = 200

@@ -8,7 +8,7 @@ from nhedge.data.curves import across
 from nhedge.data.curves.quotes import Publisher, Quotes, kinds_named, years
 from nhedge.files.table import InputTable, plain
 from nhedge.notices import Notice
-from nhedge.spec.interest import CurveFile
+from nhedge.spec.time import CurveFile
 
 TREASURY = Publisher("the US Treasury", "par", "semiannual", "percent")
 

@@ -12,7 +12,7 @@ from nhedge.data.tables.mortality_table import AGES
 from nhedge.errors import InputError, counted, listed, quoted
 from nhedge.files.wording import only_one, sex_named, words
 from nhedge.notices import Notice
-from nhedge.spec.own_basis import SelectBy, Sign
+from nhedge.spec.insured import SelectBy, Sign
 
 Axis = Literal["duration", "year"] | None
 ULTIMATE = 999  # the duration of a column that is headed so

@@ -31,7 +31,7 @@ from nhedge.files.selection import decoded, select
 from nhedge.files.table import InputTable, plain
 from nhedge.files.wording import LIVES_PER_UNIT, sex_named, words, year_within
 from nhedge.notices import Notice, Severity
-from nhedge.spec.own_basis import MortalityTableFile, RatesFile, ScaleFile
+from nhedge.spec.insured import MortalityTableFile, RatesFile, ScaleFile
 from nhedge.spec.values import SEXES
 
 _MISSING = ("", ".", "-", "na", "n/a")

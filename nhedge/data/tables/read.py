@@ -20,7 +20,7 @@ from nhedge.data.tables.soa import is_soa, read_soa
 from nhedge.errors import InputError, listed
 from nhedge.files.contents import File, is_binary_table, read_table_file
 from nhedge.notices import Notice, Severity
-from nhedge.spec.own_basis import MortalityTableFile, RatesFile, ScaleFile
+from nhedge.spec.insured import MortalityTableFile, RatesFile, ScaleFile
 
 _LIFETIME = 80  # years of birth must reach back about this far, to cover those alive today
 _FEWEST_STEPS = 3

@@ -9,7 +9,7 @@ from nhedge.arrays import Floats
 from nhedge.data.tables.grid import ULTIMATE, Grid
 from nhedge.data.tables.mortality_table import AGES
 from nhedge.notices import Notice, Severity
-from nhedge.spec.own_basis import SelectBy
+from nhedge.spec.insured import SelectBy
 
 _COMPARED = slice(35, 85)  # attained ages at which mortality rises steadily
 # Limits on the ratio of one duration's rates to those of the duration before, at the same age.

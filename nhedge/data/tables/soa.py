@@ -12,7 +12,7 @@ from nhedge.errors import InputError, closest, quoted
 from nhedge.files.contents import File
 from nhedge.files.numbers import number_or_none
 from nhedge.files.wording import LIVES_PER_UNIT, sex_named
-from nhedge.spec.own_basis import RatesFile
+from nhedge.spec.insured import RatesFile
 
 # Kinds of content that the same library holds, and that are no probabilities of death.
 _NOT_MORTALITY = (

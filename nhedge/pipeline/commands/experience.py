@@ -20,8 +20,7 @@ from nhedge.report.figures.request import FigureRequest
 from nhedge.report.sentences.experience import finding, period
 from nhedge.report.tables.csv_file import to_csv
 from nhedge.report.tables.experience import breakdown, levels, overall
-from nhedge.report.tables.result_table import ResultTable
-from nhedge.report.tables.table import Table
+from nhedge.report.tables.result_table import ResultTable, Table
 from nhedge.spec import Spec
 from nhedge.store import formats
 from nhedge.store.folder import Folder

@@ -40,7 +40,7 @@ def _export_group(file: str) -> str:
 
 
 def _export(spec: Spec, paths: Scenarios, folder: Folder, file: str, listener: Listener) -> None:
-    from nhedge.store.scenario_export import export  # pyarrow is slow to import
+    from nhedge.store.scenario_file import export  # pyarrow is slow to import
 
     with (
         folder.replacing(_export_group(file)) as stages,

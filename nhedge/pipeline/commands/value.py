@@ -24,8 +24,7 @@ from nhedge.report.tables.csv_file import Row, to_csv, write_columns
 from nhedge.spec import Spec
 from nhedge.store import formats
 from nhedge.store.folder import Folder
-from nhedge.value.analytic.by_year import cash_flows_by_year, ceded_by_year
-from nhedge.value.analytic.central import Projection
+from nhedge.value.analytic.central import Projection, cash_flows_by_year, ceded_by_year
 
 NO_CENTRAL = (
     "is a scenario file, which has no central projection of its own and so no best estimate."

@@ -20,8 +20,7 @@ from nhedge.errors import Gathered, InputError, quoted, under
 from nhedge.files.contents import Checksum
 from nhedge.notices import Notice, Severity
 from nhedge.spec import Spec
-from nhedge.spec.insured import InsuredPopulation
-from nhedge.spec.own_basis import ScaleFile
+from nhedge.spec.insured import InsuredPopulation, ScaleFile
 from nhedge.spec.portfolios import PolicyFile, Portfolio
 from nhedge.value.instruments.instrument import Instrument
 

@@ -12,10 +12,9 @@ from nhedge.data.tables.mortality_table import Scale
 from nhedge.errors import Gathered, InputError, counted
 from nhedge.experience.basis import ExpectedRates, source_basis, table_basis
 from nhedge.experience.doubts import doubts
-from nhedge.experience.ratios import Ratio
 from nhedge.experience.results import Band, Experience
 from nhedge.experience.selection import Selection, select_rows
-from nhedge.experience.study import Compared
+from nhedge.experience.study import Compared, Ratio
 from nhedge.files.contents import Checksum
 from nhedge.fit.generator import fit_generator
 from nhedge.notices import Notice, Severity

@@ -16,15 +16,13 @@ from nhedge.notices import Notice, Severity, most_pressing
 from nhedge.report.figures.request import FigureRequest
 from nhedge.report.sentences.answer import Answer, answers
 from nhedge.report.sentences.experience import finding, period
-from nhedge.report.sentences.reasons import reasons
-from nhedge.report.sentences.verdicts import verdicts
+from nhedge.report.sentences.verdicts import reasons, verdicts
 from nhedge.report.sentences.words import vocabulary_of
 from nhedge.report.tables.catalogue import Place, shown_tables
 from nhedge.report.tables.decision import options, other_generators
 from nhedge.report.tables.provenance import assumptions, in_brief
-from nhedge.report.tables.result_table import money_unit
+from nhedge.report.tables.result_table import Table, money_unit
 from nhedge.report.tables.risk import portfolios
-from nhedge.report.tables.table import Table
 from nhedge.store.run import FinishedRun
 
 

@@ -8,7 +8,7 @@ from nhedge.evaluate.decision import Decision, Ranking, Rule, to_go_by
 from nhedge.evaluate.results import Results
 from nhedge.formatting import joined, level, rate, share
 from nhedge.notices import Notice, Severity
-from nhedge.report.sentences.reasons import first_failure
+from nhedge.report.sentences.verdicts import first_failure
 from nhedge.report.sentences.words import Money, model, money_of
 
 MOST = 3

@@ -17,7 +17,7 @@ from nhedge.data.tables.mortality_table import (
     life_expectancy,
 )
 from nhedge.errors import listed
-from nhedge.report.tables.table import Table
+from nhedge.report.tables.result_table import Table
 
 OWN_AGES = (45, 65, 85)
 

@@ -8,8 +8,7 @@ from enum import Enum, auto
 from nhedge.evaluate.results import Results
 from nhedge.formatting import Unit
 from nhedge.report.tables import capital, company, decision, experience, fits, inputs, risk, time
-from nhedge.report.tables.result_table import ResultTable, money_unit
-from nhedge.report.tables.table import Table
+from nhedge.report.tables.result_table import ResultTable, Table, money_unit
 
 
 class Place(Enum):

@@ -18,8 +18,8 @@ from nhedge.report.tables.result_table import (
     Column,
     ColumnUnit,
     ResultTable,
+    Table,
 )
-from nhedge.report.tables.table import Table
 from nhedge.simulate.life_tables import cohort_force, expectations
 from nhedge.simulate.old_ages import MIN_LAST_AGE
 from nhedge.simulate.scenarios import SimulatedPopulation

@@ -11,8 +11,7 @@ from nhedge.evaluate.results import BookTotals
 from nhedge.experience.results import Experience
 from nhedge.formatting import Unit, generator_name
 from nhedge.report.tables import experience
-from nhedge.report.tables.result_table import TEXT, Column, ColumnUnit, ResultTable
-from nhedge.report.tables.table import Table
+from nhedge.report.tables.result_table import TEXT, Column, ColumnUnit, ResultTable, Table
 from nhedge.spec import Spec
 from nhedge.spec.products import PRODUCT_NAMES
 from nhedge.value.cash_flows.flows import HEADINGS

@@ -3,7 +3,7 @@
 import re
 
 from nhedge.formatting import printable
-from nhedge.report.tables.table import Table
+from nhedge.report.tables.result_table import Table
 
 _ESCAPES = {
     **{character: f"\\{character}" for character in "&%$#_{}"},

@@ -14,10 +14,18 @@ from nhedge.formatting import (
     percent,
 )
 from nhedge.report.tables.csv_file import Row, columns
-from nhedge.report.tables.table import Table
 
 ABSENT = object()  # a figure that does not apply to a row; None is one that could not be found
 Record = Mapping[str, Any]  # what one row is drawn from, often `vars` of a result
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    labels: int = 1  # the leading columns that hold words; the rest hold numbers
+    note: str = ""
 
 
 @dataclass(frozen=True)

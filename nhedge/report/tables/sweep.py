@@ -9,8 +9,7 @@ from nhedge.files.numbers import number_or_none
 from nhedge.formatting import Unit, estimate, estimated_percent, generator_name, percent
 from nhedge.report.tables import capital, risk
 from nhedge.report.tables.csv_file import Row
-from nhedge.report.tables.result_table import money_unit
-from nhedge.report.tables.table import Table
+from nhedge.report.tables.result_table import Table, money_unit
 
 _HEADINGS = (
     *("Hedge", "Generator", "Ratio", "Variance removed", "At book size", "VaR less mean"),

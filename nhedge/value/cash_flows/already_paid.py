@@ -1,6 +1,6 @@
 """The values that put a blend of whole-year policies onto each policy's own payment dates.
 
-See policies/anniversaries.py for the formula. They are certain, so they are the same on every path.
+See policies/part_years.py for the formula. They are certain, so they are the same on every path.
 """
 
 import numpy as np

@@ -8,8 +8,8 @@ from nhedge.arrays import Floats, Ints, given, or_else, pick, summed_by
 from nhedge.data.curves.interest import Interest
 from nhedge.data.policies.columns import Policies
 from nhedge.data.tables.mortality_table import MortalityTable
-from nhedge.value.policies.anniversaries import Anniversaries
 from nhedge.value.policies.model_points import SIZES, Contracts, Lives, ModelPoints, group_policies
+from nhedge.value.policies.part_years import Anniversaries
 from nhedge.value.policies.ratings import SimulatedLives, simulated_lives
 from nhedge.value.policies.rules import check_against_tables, check_policies
 from nhedge.value.policies.timeline import timeline_of

@@ -13,8 +13,7 @@ from nhedge.arrays import Bools, Floats, Ints, given, integers, or_else, pick
 from nhedge.data.policies.columns import Policies
 from nhedge.spec.policy_cells import CLAIMS, JOINT, TIMINGS
 from nhedge.value.distinct import Columns
-from nhedge.value.policies.anniversaries import Anniversaries, anniversaries
-from nhedge.value.policies.part_years import Pieces, whole_year_pieces
+from nhedge.value.policies.part_years import Anniversaries, Pieces, anniversaries, whole_year_pieces
 from nhedge.value.policies.timeline import Timeline, has
 
 NO_END = 400  # years: the end of a contract that has none

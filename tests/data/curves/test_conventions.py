@@ -10,7 +10,7 @@ import yaml
 
 from nhedge.data.curves.curve_file import read_curve
 from nhedge.errors import InputError
-from nhedge.spec.interest import CurveFile
+from nhedge.spec.time import CurveFile
 
 
 def read(path, keys="", today=None):

@@ -3,7 +3,7 @@ import pytest
 
 from nhedge.data.curves.curve_file import read_curve
 from nhedge.errors import InputError
-from nhedge.spec.interest import CurveFile
+from nhedge.spec.time import CurveFile
 
 
 def curve(tmp_path, text):

@@ -11,7 +11,7 @@ import yaml
 
 from nhedge.data.tables.read import read_mortality_table, read_scale
 from nhedge.errors import InputError
-from nhedge.spec.own_basis import MortalityTableFile, ScaleFile
+from nhedge.spec.insured import MortalityTableFile, ScaleFile
 from tests.data.tables.made_up import AGES, lines, lx, q, xtbml
 
 ADVICE = re.compile(

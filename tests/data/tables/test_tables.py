@@ -6,7 +6,7 @@ import pytest
 
 from nhedge.data.tables.read import read_mortality_table, read_scale
 from nhedge.errors import InputError
-from nhedge.spec.own_basis import MortalityTableFile, ScaleFile
+from nhedge.spec.insured import MortalityTableFile, ScaleFile
 from tests.data.tables.made_up import lines, xtbml
 from tests.support import US_MALE, best_estimates, gompertz, run, sult, write_hmd
 

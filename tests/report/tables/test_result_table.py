@@ -19,8 +19,8 @@ from nhedge.report.tables.result_table import (
     WHOLE_NUMBER,
     Column,
     ResultTable,
+    Table,
 )
-from nhedge.report.tables.table import Table
 from nhedge.store.run import read_run
 from tests.support import ROOT
 
