@@ -8,6 +8,7 @@ from nhedge.api.notebook import Summary, showable_figure
 from nhedge.experience.results import Experience
 from nhedge.notices import Notice
 from nhedge.pipeline.commands.experience import COMMAND, ExperienceFindings, study_experience
+from nhedge.pipeline.publish import Publisher
 from nhedge.store.folder import Folder
 
 if TYPE_CHECKING:
@@ -102,10 +103,10 @@ def experience_study(
         ['men']
     """
     path = arguments.as_folder(out)
-    figure_format = "png" if arguments.as_switch("plots", plots) else None
+    publisher = Publisher() if arguments.as_switch("plots", plots) else None
     loaded = arguments.as_spec(spec, overrides, data)
     folder = Folder(path, COMMAND) if path else None
     findings = study_experience(loaded)
     if folder:
-        findings.write(folder, figure_format)
+        findings.write(folder, publisher)
     return ExperienceStudy(findings)

@@ -33,7 +33,7 @@ def experience(
     terminal, loaded = printing.terminal(), changes.read(spec)
     folder = _folder(COMMAND, out_folder(out, spec), terminal)
     found = study_experience(loaded)
-    found.write(folder, None if drawing.no_plots else drawing.format.value)
+    found.write(folder, drawing.publisher_if_wanted(terminal))
     terminal.show(found.heading(), [*found.band_tables(), *found.main_tables()], found.to_json)
     terminal.conclude(found.answer())
     terminal.warn_all(found.notices)

@@ -43,10 +43,10 @@ class Publisher:
         """Get ready to draw the report of this many hedged positions."""
         return self.start(SHARED_FIGURES + 2 * positions if positions else 0)
 
-    def figures(self, requests: list[FigureRequest], folder: Path) -> None:
-        """Draw these into the folder's figures/."""
+    def figures(self, requests: list[FigureRequest], folder: Path) -> list[bytes]:
+        """Draw these into the folder's figures/, and give back each one's PNG."""
         with self.start(len(requests)) as drawers:
-            self._save(requests, self._draw(requests, drawers), folder)
+            return self._save(requests, self._draw(requests, drawers), folder)
 
     def report(self, run: FinishedRun, folder: Path, drawers: Processes) -> None:
         """Write a run's figures, regions.csv and report.html."""
@@ -77,7 +77,6 @@ class Publisher:
     def _save(
         self, requests: list[FigureRequest], rendered: Iterable[dict[str, bytes]], folder: Path
     ) -> list[bytes]:
-        """Gives back each figure's PNG."""
         pngs = []
         with self.listener.progress("Drawing", len(requests)) as progress:
             for request, images in zip(requests, rendered, strict=True):

@@ -3,6 +3,7 @@ import json
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
 from tests.support import US_MALE, gompertz, write_hmd, write_spec
 
@@ -110,3 +111,13 @@ def test_own_scenarios(cli, tmp_path, edit, message):
     else:
         assert json.loads(result.stdout)["portfolios"][0]["mean"] == pytest.approx(9)
         assert "so 20 are used" in result.stderr
+
+
+def test_a_study_is_drawn_without_titles_if_asked(cli):
+    cli("init", "insurer")
+    heights = []
+    for options in ([], ["--no-titles"]):
+        cli("experience", "insurer.yaml", *options)
+        with Image.open("outputs/insurer/figures/experience_men.png") as picture:
+            heights.append(picture.height)
+    assert heights[1] < heights[0]

@@ -16,6 +16,7 @@ from nhedge.pipeline.inputs.past import read_past
 from nhedge.pipeline.inputs.studies import experience_notices, make_studies
 from nhedge.pipeline.memory import check_histories
 from nhedge.pipeline.one_study import replacing_with
+from nhedge.pipeline.publish import Publisher
 from nhedge.report.figures.request import FigureRequest
 from nhedge.report.sentences.experience import finding, period
 from nhedge.report.tables.csv_file import to_csv
@@ -95,29 +96,23 @@ class ExperienceFindings:
         }
         return json.dumps(whole | notices_as_json(self.notices), indent=2, allow_nan=False)
 
-    def write(self, folder: Folder, figure_format: str | None) -> None:
-        """The JSON and CSV files; and given a format, the figures and the page."""
+    def write(self, folder: Folder, publisher: Publisher | None) -> None:
+        """The JSON and CSV files; and with a publisher, the figures and the page."""
         with replacing_with(self.experience, folder, COMMAND) as stages:
             stage = stages[COMMAND]
             (stage / "experience.json").write_text(self.to_json() + "\n", encoding="utf-8")
             for name, table in self.file_tables().items():
                 (stage / f"{name}.csv").write_bytes(to_csv(table.file_rows()))
-            if figure_format:
-                self._publish(stage, figure_format)
+            if publisher:
+                self._write_page(stage, publisher.figures(self.figures(), stage))
 
-    def _publish(self, stage: Path, figure_format: str) -> None:
-        from nhedge.report.figures.render import render
+    def _write_page(self, stage: Path, pngs: list[bytes]) -> None:
         from nhedge.report.page.html import PopulationPart, experience_page
 
-        (stage / "figures").mkdir()
-        parts = []
-        for study, request in zip(self.experience, self.figures(), strict=True):
-            images, name = render(figure_format, request), study.population
-            path = stage / "figures" / f"{request.stem}.{figure_format}"
-            path.write_bytes(images[figure_format])
-            parts.append(
-                PopulationPart(study, images["png"], self.band_tables(name), self.notes[name])
-            )
+        parts = [
+            PopulationPart(own, png, self.band_tables(own.population), self.notes[own.population])
+            for own, png in zip(self.experience, pngs, strict=True)
+        ]
         provenance = [("nhedge version", __version__)]
         provenance += [("File", f"{file.file}, SHA-256 {file.sha256}") for file in self.files]
         page = experience_page(
