@@ -15,7 +15,7 @@ from nhedge.pipeline.listener import Listener
 from nhedge.pipeline.publish import Publisher
 from nhedge.pipeline.replay import Windows
 from nhedge.report.sentences.backtest import backtest_sentences
-from nhedge.report.tables.fits import backtest_table, hedge_backtest_table
+from nhedge.report.tables.backtest import backtest_table, hedge_backtest_table
 from nhedge.store.folder import Folder
 
 if TYPE_CHECKING:

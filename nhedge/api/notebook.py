@@ -2,7 +2,6 @@
 notebook."""
 
 import io
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -45,8 +44,8 @@ class Summary:
     def as_html(self, tables: Sequence[Table]) -> str:
         """The same with some tables, in the notebook's own style."""
         parts = [f"<h3>{_text(self.title)}</h3>"]
-        parts += [f"<p>{_prose(sentence)}</p>" for sentence in self.sentences]
-        parts += [f"<p><b>{label}</b> {_prose(text)}</p>" for label, text in self._warnings()]
+        parts += [f"<p>{_text(sentence)}</p>" for sentence in self.sentences]
+        parts += [f"<p><b>{label}</b> {_text(text)}</p>" for label, text in self._warnings()]
         parts += [_table(table) for table in tables if table.rows]
         # These classes stop MathJax 2 and 3 from reading names with dollar signs as formulas.
         return '<div class="tex2jax_ignore mathjax_ignore">\n' + "\n".join(parts) + "\n</div>"
@@ -54,11 +53,6 @@ class Summary:
 
 def _text(text: str) -> str:
     return escape(printable(text))
-
-
-def _prose(text: str) -> str:
-    """Text in which backticks set a name apart."""
-    return re.sub("`([^`]+)`", r"<code>\1</code>", _text(text))
 
 
 def _table(table: Table) -> str:
@@ -71,7 +65,7 @@ def _table(table: Table) -> str:
         return f"<tr>{''.join(aligned)}</tr>"
 
     body = "\n".join(row("td", cells) for cells in table.rows)
-    notes = "".join(f"<p><small>{_prose(line)}</small></p>" for line in table.note.splitlines())
+    notes = "".join(f"<p><small>{_text(line)}</small></p>" for line in table.note.splitlines())
     return (
         f'<h4>{_text(table.title)}</h4>\n<table style="margin-left: 0">\n'
         f"<thead>{row('th', table.header)}</thead>\n<tbody>{body}</tbody>\n</table>{notes}"

@@ -64,7 +64,7 @@ class BestEstimates:
 
     def __repr__(self) -> str:
         sentences = [
-            f"Under {generator_name(row['generator'])}, the best estimate of `{row['name']}` is "
+            f"Under {generator_name(row['generator'])}, the best estimate of {row['name']} is "
             f"{figure(row['best_estimate'])}."
             for row in self._results.portfolios
         ]

@@ -121,7 +121,7 @@ def backtest(
     from nhedge.pipeline.commands.backtest import backtest
     from nhedge.pipeline.replay import Windows
     from nhedge.report.sentences.backtest import backtest_sentences
-    from nhedge.report.tables.fits import backtest_table, hedge_backtest_table
+    from nhedge.report.tables.backtest import backtest_table, hedge_backtest_table
 
     terminal = printing.terminal()
     loaded = changes.read(spec)

@@ -9,12 +9,12 @@ from nhedge.calibrate.deviations import NEGLIGIBLE
 from nhedge.calibrate.sample import Sample
 from nhedge.errors import counted
 from nhedge.notices import Notice
-from nhedge.value.analytic.sampling import ROUGH_SKEWNESS
 from nhedge.value.valuation import Valuation
 
 MIN_TAIL_PATHS = 20
 MIN_TAIL_OUTCOMES = 3  # distinct ones, beyond a level
 MIN_OUTCOMES_A_RATIO = 25  # in a mix; with fewer, each ratio removes 4% of the variance by chance
+ROUGH_SKEWNESS = 1.0  # beyond this a few deaths decide the value, and three moments are too few
 COUNTED_PATHS = 20_000
 
 

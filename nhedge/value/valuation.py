@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,19 +14,15 @@ from nhedge.spec.regimes import STRESSES, Regime
 from nhedge.spec.sections import OLDEST
 from nhedge.value.analytic import central
 from nhedge.value.analytic.central import Projection
-from nhedge.value.analytic.sampling import (
-    Noise,
-    draw_noise,
-    sampling_noises,
-)
 from nhedge.value.analytic.sensitivities import lapse_sensitivities, own_lives_slopes, sensitivities
 from nhedge.value.analytic.standard_formula import FutureCapital
-from nhedge.value.analytic.stresses_later import future_losses
-from nhedge.value.analytic.stresses_today import stress_losses
 from nhedge.value.instruments.instrument import Instrument
 from nhedge.value.needs import Needs
 from nhedge.value.on_paths.blocks import MeanSurvival, Progress, Walked, walk_all_paths
 from nhedge.value.policies.book import Survival
+
+if TYPE_CHECKING:  # many runs need neither sampling risk nor stresses, so those load when used
+    from nhedge.value.analytic.sampling import Noise
 
 
 @dataclass(frozen=True)
@@ -40,7 +37,7 @@ class Valuation:
     names: tuple[str, ...]  # of the instruments
     figures: dict[str, Floats]  # each [instrument, path], under the names of Needs.figures
     new_lives: tuple[str, ...] = ()  # the instruments of which a ratio h means h times the lives
-    sampling: dict[str, Noise] = field(default_factory=dict)
+    sampling: "dict[str, Noise]" = field(default_factory=dict)
     stress_losses: dict[str, Floats] = field(default_factory=dict)  # [stress, bought and sold]
     stress_errors: dict[str, Floats] = field(default_factory=dict)  # draws of their errors
     own_lives_slopes: dict[str, Floats] = field(default_factory=dict)
@@ -168,6 +165,8 @@ def _with_sampling_risk(
     valuation: Valuation, portfolios: Sequence[_Portfolio], needs: Needs
 ) -> Valuation:
     """If it is drawn, it is found on mean survival. If it is only measured, central will do."""
+    from nhedge.value.analytic.sampling import Noise, draw_noise, sampling_noises
+
     noises = dict.fromkeys(valuation.names, Noise())
     horizon, drawn = valuation.scenarios.horizon, needs.sampling
     for own in portfolios:
@@ -205,6 +204,9 @@ def _with_stresses(
     valuation: Valuation, portfolios: Sequence[_Portfolio], regime: Regime, on_paths: bool
 ) -> Valuation:
     """An instrument that holds no policies gets no credit in the formula, and no charge."""
+    from nhedge.value.analytic.stresses_later import future_losses
+    from nhedge.value.analytic.stresses_today import stress_losses
+
     scenarios = valuation.scenarios
     today = dict.fromkeys(valuation.names, np.zeros((len(STRESSES), 2)))
     errors, later = (

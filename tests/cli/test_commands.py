@@ -107,6 +107,20 @@ def test_illustration_1_runs_in_under_300_mb(tmp_path):
     assert int(status.stdout.split("VmHWM:")[1].split()[0]) < 300 * 1024
 
 
+def test_a_short_run_loads_only_what_it_uses(tmp_path):
+    script = (
+        "import atexit, sys; atexit.register(lambda: print(*sys.modules));"
+        "from nhedge.cli import main; main()"
+    )
+    command = [sys.executable, "-c", script, "run", write_spec(tmp_path), "-q", "--no-plots"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    loaded = set(done.stdout.split())
+    assert "nhedge.value.valuation" in loaded
+    assert not loaded & {"jinja2", "matplotlib", "numba", "pyarrow", "rich", "scipy.optimize"}
+    unused = "value.analytic.sampling", "value.analytic.stresses_later", "evaluate.backtest"
+    assert not loaded & {f"nhedge.{name}" for name in unused}
+
+
 def test_check_shows_what_was_read_and_writes_nothing(cli):
     cli("init", "insurer")
     shown = cli("check", "insurer.yaml").stdout

@@ -23,7 +23,7 @@ from nhedge.pipeline.inputs.past import Past, read_past
 from nhedge.pipeline.listener import Listener
 from nhedge.pipeline.memory import check_policy_files
 from nhedge.pipeline.replay import Windows, replay_hedges
-from nhedge.report.tables.fits import hedge_backtest_rows
+from nhedge.report.tables.backtest import hedge_backtest_rows
 from nhedge.simulate.bands import score_forecast
 from nhedge.spec import Spec
 

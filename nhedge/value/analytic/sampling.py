@@ -23,7 +23,6 @@ from nhedge.value.instruments.instrument import Instrument
 from nhedge.value.instruments.legs import Leg
 from nhedge.value.policies.book import Book, Survival
 
-ROUGH_SKEWNESS = 1.0  # beyond this a few deaths decide the value, and three moments are too few
 MOST_SKEWED = 4.0  # of a treaty's own draw
 MOST_POINTS = 20_000  # for the variance alone; a book with more model points is sampled
 
