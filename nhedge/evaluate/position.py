@@ -64,11 +64,6 @@ class Position:
             return multiple * self.instrument
         return multiple * (self.instrument + resizing(multiple) * self.noise)
 
-    @property
-    def mean(self) -> float:
-        """Of the whole position."""
-        return self.liability_mean + self.instrument_mean
-
 
 def classify(liability: Floats, instrument: Floats, position: Floats) -> np.ndarray:
     """Each path's place in OUTCOMES. `position` is the sum of the other two.

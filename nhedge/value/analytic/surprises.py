@@ -61,8 +61,7 @@ class Surprises:
         ]
         *columns, years, points = squares[0].shape
         to_come = {state: np.zeros((*columns, years + 1, points)) for state in self.start_chances}
-        within_horizon = next(iter(self.start_chances.values())).any(axis=1)
-        for y in reversed(np.flatnonzero(within_horizon).tolist()):
+        for y in reversed(range(years)):
             for each, square in zip(self.outcomes, squares, strict=True):
                 later = to_come[each.after][..., y + 1, :] if each.after in to_come else 0
                 to_come[each.before][..., y, :] += each.chance[y] * (square[..., y, :] + later)
@@ -80,28 +79,27 @@ def surprises(
     """Every combination of deaths and a lapse, in every year. Arrays here end in [year, point]."""
     flows = batch.flows()
     chances = yearly_chances(batch, flows, survival)
-    kept, years = chances.kept, flows.years
     opening, closing = in_columns(batch, flows, multiples)
-    reserve = reserves(opening, closing, chances.survival, kept)
+    reserve = reserves(opening, closing, chances.survival, chances.kept)
+    seen = np.s_[..., :horizon, :]  # the later years count only through the reserves
+    kept, alive_through = chances.kept[seen], chances.survival[seen]
+    at_start, at_end = reserve[:, :, :-1][seen], reserve[:, :, 1:][seen]
     # What each status adds to the year's surprise if it holds at the year's start, and at its
     # end: on average over lapses, and then for a policy that does not lapse.
-    on_average = opening - reserve[:, :, :-1], closing + kept[:, None] * reserve[:, :, 1:]
+    on_average = opening[seen] - at_start, closing[seen] + kept[:, None] * at_end
     has_lapses = bool((kept < 1).any())
     if has_lapses:
         opening, closing = in_columns(batch, batch.flows(lapse_change=np.zeros_like), multiples)
-        without_lapse = opening - reserve[:, :, :-1], closing + reserve[:, :, 1:]
+        without_lapse = opening[seen] - at_start, closing[seen] + at_end
 
-    policy_kept = kept.min(axis=0)
-    within_horizon = np.arange(years)[:, None] < (years if horizon is None else horizon)
-    start_chances = {
-        state: chance * within_horizon for state, chance in chances.of_states().items()
-    }
+    policy_kept, kept_at_death = kept.min(axis=0), flows.kept_at_death[batch.statuses[0].flow_row]
+    start_chances = {state: chance[seen] for state, chance in chances.of_states().items()}
     in_force_shares = np.array([status.shares["in force"] for status in batch.statuses])
     outcomes = []
     for before, after in _transitions(chances.lives):
         moves = [
             own if then else 1 - own
-            for own, now, then in zip(chances.survival, before, after, strict=False)
+            for own, now, then in zip(alive_through, before, after, strict=False)
             if now
         ]
         chance = np.prod(moves, axis=0)
@@ -111,7 +109,7 @@ def surprises(
             continue
         # The surprise on lapsing is whatever makes the two average out rightly.
         goes_on = in_state(after, in_force_shares) > 0
-        keeps = np.where(goes_on, policy_kept, flows.kept_at_death[batch.statuses[0].flow_row].T)
+        keeps = np.where(goes_on, policy_kept, kept_at_death.T[seen])
         certain = keeps > 1 - 1e-9
         if_kept = in_state(before, without_lapse[0]) + in_state(after, without_lapse[1])
         if_kept = np.where(certain, surprise, if_kept)
