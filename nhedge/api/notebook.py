@@ -1,5 +1,4 @@
-"""How results show themselves: as plain text at a prompt, and as HTML or a picture in a
-notebook."""
+"""How results show themselves: as text at a prompt, and as HTML or a picture in a notebook."""
 
 import io
 from collections.abc import Sequence

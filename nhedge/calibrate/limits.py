@@ -21,8 +21,7 @@ class Cession:
 
 @dataclass(frozen=True)
 class Limits:
-    """Each ratio lies from `low` to `high`, and for each (weights, most), weights @ ratios <=
-    most."""
+    """Each ratio lies from `low` to `high`; and in each of `sums`, weights @ ratios <= most."""
 
     low: Floats
     high: Floats

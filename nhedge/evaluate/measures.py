@@ -105,8 +105,7 @@ def outcomes_of(position: Deviations, at_risk: float) -> Outcomes:
 def as_held(
     valuation: Valuation, portfolios: Sequence[str], regime: Regime | None, at_book_size: bool
 ) -> AsHeld:
-    """With `at_book_size`, also the standard deviations once the randomness of who dies is
-    added."""
+    """With `at_book_size`, also the standard deviations with the randomness of who dies."""
     together = dict.fromkeys(portfolios, 1.0)
     covariance = Deviations([valuation.of(name) for name in portfolios]).covariance
     figures = _standard_deviations(covariance, "standard_deviation")

@@ -17,8 +17,7 @@ DRAWN_PATHS = 50_000  # more would change no figure visibly
 
 
 def position_of(books: Sequence[Floats], ratios: Sequence[float]) -> Deviations:
-    """The rows LIABILITY, INSTRUMENT and TOTAL, from the values of the liability and
-    instruments."""
+    """The rows LIABILITY, INSTRUMENT and TOTAL, from the liability's and instruments' values."""
     none = [0.0] * len(ratios)
     return Deviations(books, np.array([[1.0, *none], [0.0, *ratios], [1.0, *ratios]]))
 

@@ -16,8 +16,7 @@ SLIGHT = 1e-4  # of the liability's variance: too little to speak of a share of 
 def run_off(
     hedge: HedgeResult, ends: Sequence[int], changes: Mapping[str, Floats]
 ) -> list[Period] | None:
-    """From each instrument's change in value [period, path]. None if one period holds all the
-    risk."""
+    """From each instrument's change in value [period, path]. None if all the risk is in one."""
     by_period = [holding.ratios for holding in hedge.schedule or ()] or [hedge.ratios]
     liability = np.sum([changes[name] for name in hedge.liabilities], axis=0)
     instrument = np.zeros_like(liability)

@@ -103,8 +103,7 @@ def _deviation(covariance: Floats, ratios: Floats) -> float:
 
 
 def frontier(covariance: Floats, limits: Limits) -> list[Floats]:
-    """The ratios with the least variance at evenly spaced costs, from the cheapest to the
-    safest."""
+    """The ratios with the least variance at evenly spaced costs, from cheapest to safest."""
     priced = limits.costs != 0
     low, high = (np.where(priced, limits.cheapest, end) for end in (limits.low, limits.high))
     cheapest = least_variance([covariance], replace(limits, low=low, high=high))

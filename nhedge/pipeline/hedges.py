@@ -1,5 +1,4 @@
-"""Each hedge's steps, in order: its terms, its ratios, its result under each generator, and its
-run-off."""
+"""Each hedge's steps, in order: its terms, ratios, result under each generator, and run-off."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace

@@ -33,9 +33,7 @@ ByGenerator = dict[str, dict[str, Floats]]
 @dataclass(frozen=True)
 class FinishedRun:
     results: Results
-    values: (
-        ByGenerator  # by generator and portfolio: a value a path. A trade's is without its cost.
-    )
+    values: ByGenerator  # and then by portfolio, or by trade without its cost: one for each path
     spec: str  # resolved, as YAML
     one_year: ByGenerator = field(default_factory=dict)  # with capital: values as seen in a year
     rebalanced: ByGenerator = field(default_factory=dict)  # by hedge: its instruments, as held

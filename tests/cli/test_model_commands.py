@@ -2,10 +2,12 @@ import csv
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from PIL import Image
 
-from tests.support import US_MALE, gompertz, write_hmd, write_spec
+import nhedge
+from tests.support import US_MALE, gompertz, hedge, write_hmd, write_spec
 
 OUT = Path("outputs/spec")
 
@@ -121,3 +123,20 @@ def test_a_study_is_drawn_without_titles_if_asked(cli):
         with Image.open("outputs/insurer/figures/experience_men.png") as picture:
             heights.append(picture.height)
     assert heights[1] < heights[0]
+
+
+def test_fresh_paths_from_a_scenario_file_are_its_other_half(cli, tmp_path):
+    books = {
+        "annuities": [{"product": "annuity", "age": 90, "amount": 1}],
+        "cover": [{"product": "whole_life", "age": 88, "amount": 1}],
+    }
+    old = {"men": US_MALE | {"ages": "85-99"}}
+    spec = write_spec(tmp_path, paths=100, populations=old, portfolios=books, hedges=hedge())
+    cli("simulate", spec, "--export")
+    from_file = [f"generators.g={{model: file, file: {OUT.as_posix()}/scenarios/g.parquet}}"]
+    every = nhedge.run(spec, from_file).values["g"]
+    split = nhedge.run(spec, [*from_file, "evaluation.fresh_paths=true"])
+    unseen = np.isclose(every["cover"][:, None], split.values["g"]["cover"], 1e-13, 0).any(axis=1)
+    assert unseen.sum() == 50
+    (_, together), (_, own) = np.cov(every["annuities"][~unseen], every["cover"][~unseen])
+    assert split.hedge("H").ratios["cover"] == pytest.approx(-together / own)

@@ -56,3 +56,10 @@ def test_the_workbook_opens_on_the_verdict_and_says_what_it_cannot_hold(cli, tmp
     assert f"The answer\n{summary[1]}" in said
     rows = len(Path("out/sensitivities.csv").read_text().splitlines()) - 1
     assert f"no room for the last {rows - 10} rows" in book["sensitivities"]["A12"].value
+
+
+def test_a_table_that_only_files_have_is_shown_under_its_keys(cli, tmp_path):
+    cli("run", write_spec(tmp_path), "--no-plots", "--out", "o")
+    shown = cli("show", "o", "as_held").stdout
+    assert "Change if mortality falls" in shown
+    assert "annuities + cover" in shown

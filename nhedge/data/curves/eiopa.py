@@ -39,9 +39,8 @@ def read(table: InputTable, setting: CurveFile, valuation_date: date | None) -> 
             table.name,
         )
     if "shock" in plain(table.sheet) and table.notices:
-        raise InputError(
-            table.notices[0].text
-        )  # its stored results are from before the month's rates
+        # Its stored results are from before the month's rates.
+        raise InputError(table.notices[0].text)
     when = _maturity_column(table) or 0
     names = {name: c for c, name in enumerate(table.header) if c > when and name}
     wanted = setting.columns.get("rate")

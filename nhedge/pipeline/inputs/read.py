@@ -46,9 +46,7 @@ class Inputs:
     interest: Interest
     own_bases: dict[str, OwnBasis]  # by population, for those with a table
     books: dict[str, Instrument] = field(default_factory=dict)  # the portfolios
-    trades: dict[str, Instrument] = field(
-        default_factory=dict
-    )  # the instruments that are not in force
+    trades: dict[str, Instrument] = field(default_factory=dict)  # those not in force
     studies: "dict[str, Study]" = field(default_factory=dict)  # by population, of its own deaths
     notes: dict[str, list[str]] = field(default_factory=dict)  # how each file was understood
     totals: dict[str, dict[str, float]] = field(default_factory=dict)  # of each policy file

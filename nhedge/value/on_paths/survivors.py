@@ -160,8 +160,10 @@ class Survivors:
                 totals[couples.total] += (-1) ** order * comb(order, k) * product
 
     def add_death_rates(self, on_rate: RatesInYear, rates: Floats, slopes: Floats) -> None:
-        """Add up a weight on q = 1 - exp(-m). Then q' = exp(-m) m' and q'' = exp(-m) (m'' -
-        m'^2)."""
+        """Add up a weight on q = 1 - exp(-m).
+
+        Its derivatives are q' = exp(-m) m' and q'' = exp(-m) (m'' - m'^2).
+        """
         survival = np.exp(-rates)
         figures = [1 - survival]
         if self.tracking.derivatives > 0:
