@@ -155,9 +155,7 @@ def net_sensitivity(valuation: Valuation, holdings: Mapping[str, float]) -> Sens
     return Sensitivity(banded((0, 2)), banded((0, 1))) if valuation.sensitivities else None
 
 
-def net_lapse_sensitivity(valuation: Valuation, holdings: Mapping[str, float]) -> float | None:
-    """A position's change in value if lapses are a tenth lower. None under a scenario file."""
+def net_lapse_sensitivity(valuation: Valuation, holdings: Mapping[str, float]) -> float:
+    """A position's change in value if lapses are a tenth lower."""
     changes = valuation.lapse_sensitivities
-    if not changes:
-        return None
     return sum(multiple * changes.get(name, 0.0) for name, multiple in holdings.items()) + 0.0

@@ -40,6 +40,16 @@ def _doubts(inputs: Inputs, scenarios: Scenarios) -> Iterator[Notice]:
                     "scale_not_applied",
                     f"the file's rates are used as they are, without {name}'s scale.",
                 )
+        is_calibrated_on = any(
+            scenarios.name in h.calibrate_on for h in inputs.spec.hedges.values()
+        )
+        if inputs.spec.evaluation.fresh_paths and is_calibrated_on:
+            yield Notice(
+                "file_halved",
+                f"a file has no fresh paths, so {scenarios.paths // 2:,} of its paths choose the "
+                "ratios and as many others judge them.",
+                Severity.NOTE,
+            )
         return
     setting = inputs.spec.generators[scenarios.name]
     if setting.estimates_jumps and generator.start_year in PANDEMIC:

@@ -19,7 +19,7 @@ def provenance(inputs: Inputs, scenarios: Mapping[str, Scenarios]) -> Provenance
     return Provenance(
         version=__version__,
         seed=spec.seed,
-        paths=spec.paths,
+        paths=max((own.paths for own in scenarios.values()), default=spec.paths),
         data=inputs.past.describe(spec),
         other_files=list(dict.fromkeys([*inputs.files, *scenario_files])),
         conventions=dict(_conventions(inputs, settings)),

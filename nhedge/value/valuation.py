@@ -41,10 +41,10 @@ class Valuation:
     stress_losses: dict[str, Floats] = field(default_factory=dict)  # [stress, bought and sold]
     stress_errors: dict[str, Floats] = field(default_factory=dict)  # draws of their errors
     own_lives_slopes: dict[str, Floats] = field(default_factory=dict)
+    lapse_sensitivities: dict[str, float] = field(default_factory=dict)
     # The rest need a central projection, so a scenario file has none of them.
     best_estimates: dict[str, float] = field(default_factory=dict)
     sensitivities: dict[str, Floats] = field(default_factory=dict)
-    lapse_sensitivities: dict[str, float] = field(default_factory=dict)
     future_capital: FutureCapital | None = None
 
     def of(self, name: str, figure: str = "value") -> Floats:
@@ -195,7 +195,7 @@ def _add_sensitivities(
         else:
             survival = walked.mean_survival(instrument.weights).whole
         valuation.own_lives_slopes[name] = own_lives_slopes(instrument.weights, survival)
-    for own in portfolios if scenarios.has_central else ():
+    for own in portfolios:
         changes = lapse_sensitivities(own.book, own.survival, list(own.legs.values()))
         valuation.lapse_sensitivities.update(zip(own.legs, changes, strict=True))
 

@@ -125,18 +125,23 @@ def test_a_study_is_drawn_without_titles_if_asked(cli):
     assert heights[1] < heights[0]
 
 
-def test_fresh_paths_from_a_scenario_file_are_its_other_half(cli, tmp_path):
+def test_a_scenario_file_is_judged_on_its_other_half_and_for_its_lapses(cli, tmp_path):
     books = {
         "annuities": [{"product": "annuity", "age": 90, "amount": 1}],
-        "cover": [{"product": "whole_life", "age": 88, "amount": 1}],
+        "cover": [{"product": "whole_life", "age": 88, "amount": 1, "lapse": 0.05}],
     }
     old = {"men": US_MALE | {"ages": "85-99"}}
     spec = write_spec(tmp_path, paths=100, populations=old, portfolios=books, hedges=hedge())
     cli("simulate", spec, "--export")
     from_file = [f"generators.g={{model: file, file: {OUT.as_posix()}/scenarios/g.parquet}}"]
     every = nhedge.run(spec, from_file).values["g"]
-    split = nhedge.run(spec, [*from_file, "evaluation.fresh_paths=true"])
+    split = nhedge.run(spec, [*from_file, "evaluation.fresh_paths=true", "paths=900"])
+    assert split.results.provenance.paths == 100
+    assert "so 50 of its paths choose the ratios" in " ".join(split.results.warnings)
     unseen = np.isclose(every["cover"][:, None], split.values["g"]["cover"], 1e-13, 0).any(axis=1)
     assert unseen.sum() == 50
     (_, together), (_, own) = np.cov(every["annuities"][~unseen], every["cover"][~unseen])
     assert split.hedge("H").ratios["cover"] == pytest.approx(-together / own)
+    fewer_lapses = nhedge.run(spec, [*from_file, "portfolios.cover.0.lapse=0.045"]).values["g"]
+    change = (fewer_lapses["cover"] - every["cover"])[unseen].mean()
+    assert split.hedge("H").lapse_sensitivity == pytest.approx(-together / own * change)
