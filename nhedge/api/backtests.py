@@ -52,18 +52,21 @@ class Backtest:
         tables = {key: rows for key, rows in self._findings.tables.items() if rows}
         return pa.Table.from_pylist(tables[chosen("table", name, tables, "in this backtest")])
 
-    def figure(self, name: str) -> "Figure":
+    def figure(self, name: str, title: bool = True) -> "Figure":
         """One of its figures, as a matplotlib Figure.
 
         Args:
             name: The name of its file in `figures/`, without the suffix.
+            title: False leaves out its title, for a paper that has a caption.
 
         Examples:
             >>> found = nhedge.backtest("starter.yaml", "paths=100", since=1980)
             >>> found.figure("backtest_natural_lee_carter_surprises").savefig("surprises.pdf")
         """
         requests = {each.stem: each for each in self._findings.requests}
-        return showable_figure(requests[chosen("figure", name, requests, "in this backtest")])
+        return showable_figure(
+            requests[chosen("figure", name, requests, "in this backtest")], title
+        )
 
     def to_json(self) -> str:
         """The text of backtest.json.

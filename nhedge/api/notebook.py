@@ -2,11 +2,12 @@
 
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from html import escape
 from typing import TYPE_CHECKING
 
+from nhedge.api.arguments import as_switch
 from nhedge.formatting import printable
 from nhedge.notices import Notice, Severity, most_pressing
 from nhedge.report.figures.request import FigureRequest
@@ -77,11 +78,11 @@ def _as_png(figure: "Figure") -> bytes:
     return stream.getvalue()
 
 
-def showable_figure(request: FigureRequest) -> "Figure":
+def showable_figure(request: FigureRequest, title: object) -> "Figure":
     """The report's figure, which pyplot does not know of, made able to show itself."""
     from nhedge.report.figures.render import drawn  # matplotlib is slow to import
 
-    with drawn(request) as figure:
+    with drawn(replace(request, titled=as_switch("title", title))) as figure:
         # Ticks are made when first drawn, and would otherwise take the user's settings.
         figure.draw_without_rendering()
 

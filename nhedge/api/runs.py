@@ -1,6 +1,6 @@
 """Running a spec or opening a finished run, and reading its hedges, tables and figures."""
 
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -99,8 +99,7 @@ class Run(stored.FinishedRun):
         requests = {each.stem: each for each in run_figures(self, shown_positions(self))}
         if not requests:
             raise InputError("this run has no figures. Add a hedge to the spec, and run it again.")
-        request = requests[chosen("figure", name, requests, "in this run")]
-        return showable_figure(replace(request, titled=arguments.as_switch("title", title)))
+        return showable_figure(requests[chosen("figure", name, requests, "in this run")], title)
 
     def __eq__(self, other: object) -> bool:
         """Two runs are equal if they have the same spec, results and values on every path."""

@@ -42,17 +42,18 @@ class ExperienceStudy:
         tables = self._findings.file_tables()
         return tables[chosen("table", name, tables, "in this study")].to_arrow()
 
-    def figure(self, name: str) -> "Figure":
+    def figure(self, name: str, title: bool = True) -> "Figure":
         """A population's actual over expected deaths in each band, as a matplotlib Figure.
 
         Args:
             name: The name of its file in `figures/`: "experience_" and then the population's.
+            title: False leaves out its title, for a paper that has a caption.
 
         Examples:
             >>> nhedge.experience_study("study.yaml").figure("experience_men").savefig("men.pdf")
         """
         requests = {each.stem: each for each in self._findings.figures()}
-        return showable_figure(requests[chosen("figure", name, requests, "in this study")])
+        return showable_figure(requests[chosen("figure", name, requests, "in this study")], title)
 
     def to_json(self) -> str:
         """The text of experience.json.

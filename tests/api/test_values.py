@@ -32,7 +32,7 @@ def test_each_table_is_the_commands_file_and_nothing_is_written(cli, tmp_path):
 def test_it_shows_its_totals_and_writes_where_asked(tmp_path):
     spec = BASE | {"portfolios": {"<i>": [CERTAIN]}, "hedges": {}}
     estimates = nhedge.best_estimates(spec, {"interest": 0}, tmp_path)
-    assert "the best estimate of `<i>` is 300.0." in str(estimates)
+    assert "the best estimate of <i> is 300.0." in str(estimates)
     assert "&lt;i&gt;" in estimates._repr_html_()
     assert (tmp_path / "cash_flows.csv").exists()
     with pytest.raises(nhedge.InputError, match="Choose from: best_estimates, cash_flows"):

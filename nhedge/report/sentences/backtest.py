@@ -24,8 +24,9 @@ def _outcome(backtest: HedgeBacktest) -> Iterator[str]:
         return
     yield (
         f"{opening} a standard deviation of about {amount(promised)} after "
-        f"{counted(backtest.years, 'year')}. The real surprises were typically {amount(real)}, a "
-        f"surprise ratio of {rounded(backtest.surprise_ratio, 2)}."
+        f"{counted(backtest.years, 'year')}. The real surprises were typically {amount(real)}. "
+        f"Set against each origin's own promise, that is a surprise ratio of "
+        f"{rounded(backtest.surprise_ratio, 2)}."
     )
     if not any(ratio for origin in backtest.origins for ratio in origin.ratios.values()):
         yield "It would have held nothing at any origin."

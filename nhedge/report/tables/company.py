@@ -159,7 +159,8 @@ def trades(results: Results) -> ResultTable:
         note=(
             "The standard deviation and risk margin are of the liability with that trade. It "
             "breaks even where its cost equals the risk margin that it releases. A part of it may "
-            "pay though the whole does not: the cheapest mix takes some until the walk-away price."
+            "pay though the whole does not: the cheapest mix takes some until the walk-away price. "
+            "A fee below 0 there means that it would not pay even if free."
         ),
         grouped_by=2,
     )

@@ -54,6 +54,11 @@ def options(results: Results, only: Decision | None = None) -> ResultTable:
     note = "The net gain is the risk margin released, less the cost." * any(r["gain"] for r in rows)
     if any(row["tail"] is not None for row in rows):
         note += f" The {highest} loss is beyond the mean, and leaves out the cost."
+    if (
+        any(own.ranking.at_real_size for own in found)
+        and not results.provenance.settings.sampling_risk
+    ):
+        note += " Unlike other tables, this counts the randomness of who dies."
     if hidden := trades[MOST_TRADES:]:
         note += f" options.csv has {len(hidden)} more trades."
     return ResultTable(

@@ -186,7 +186,7 @@ def at_book_size(results: Results) -> ResultTable:
         ],
         note=(
             "Standard deviations once the randomness of who dies is added. "
-            f"Other tables leave it out.{grown * any_grows}"
+            f"Options has it too; other tables leave it out.{grown * any_grows}"
         ),
     )
 
