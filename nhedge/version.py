@@ -5,7 +5,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
-__version__ = "0.4.0.dev0"
+__version__ = "0.4.0"
 
 
 def library_versions() -> dict[str, str]:

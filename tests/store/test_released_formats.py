@@ -35,7 +35,7 @@ def test_its_cache_is_used_and_gives_the_same_paths(cli, folder):
     )
 
 
-@pytest.mark.parametrize("release", ["format_1", "release_0_2", "release_0_3"])
+@pytest.mark.parametrize("release", ["format_1", "release_0_2", "release_0_3", "release_0_4"])
 def test_every_stored_figure_is_read(release):
     def holds(old, new):
         if isinstance(old, dict):
@@ -94,10 +94,11 @@ def test_a_folder_of_release_0_3_is_redrawn_with_its_trade_and_its_risks(cli, tm
     assert drawn >= {"frontier", "risk_margin", "breaking_point", "solvency_best"}
 
 
-def test_the_cache_of_release_0_3_gives_the_same_figures(cli, tmp_path):
-    folder = shutil.copytree(STORED / "release_0_3", tmp_path / "old")
+@pytest.mark.parametrize("release", ["release_0_3", "release_0_4"])
+def test_a_later_releases_cache_gives_the_same_figures(cli, tmp_path, release):
+    folder = shutil.copytree(STORED / release, tmp_path / "old")
     before = json.loads((folder / "results.json").read_text())
-    result = cli("run", STORED / "release_0_3.yaml", "--out", folder, "--json", "--no-plots")
+    result = cli("run", STORED / f"{release}.yaml", "--out", folder, "--json", "--no-plots")
     assert result.stderr.count("Using the cached") == 1
 
     def figures(hedge):
@@ -111,3 +112,16 @@ def test_the_cache_of_release_0_3_gives_the_same_figures(cli, tmp_path):
 
     for old, new in zip(before["hedges"], json.loads(result.stdout)["hedges"], strict=True):
         assert figures(new) == pytest.approx(figures(old), rel=1e-6)
+
+
+def test_a_folder_of_release_0_4_gives_its_verdict_and_its_paths():
+    """New business at a ratio h has h times the lives, so its own noise grows with the root."""
+    found = nhedge.load(STORED / "release_0_4")
+    assert "Swap 98% of annuities" in str(found)
+    assert found.table("treaties_in_force")["name"].to_pylist() == ["signed"]
+    given, values = found.hedge("given"), found.values["lee_carter"]
+    noise = found.new_lives["lee_carter"]["sales"]
+    sales = 0.25 * (values["sales"] - noise) + 0.5 * noise
+    position = values["annuities"] + values["life"] + 0.5 * values["swap"] + sales + given.cost
+    assert (position.mean(), position.var(ddof=1)) == pytest.approx((given.mean, given.variance))
+    assert found.figure("grm_as_held").axes
