@@ -1,3 +1,4 @@
+import compileall
 import gc
 import os
 from pathlib import Path
@@ -19,6 +20,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart():
+    """As installing would. Under PYTHONDONTWRITEBYTECODE, every child process would compile it."""
+    compileall.compile_dir(Path(__file__).parents[1] / "nhedge", quiet=2)
 
 
 @pytest.fixture(scope="session", autouse=True)

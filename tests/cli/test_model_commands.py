@@ -116,11 +116,12 @@ def test_own_scenarios(cli, tmp_path, edit, message):
 
 
 def test_a_study_is_drawn_without_titles_if_asked(cli):
-    cli("init", "insurer")
+    Path("deaths.csv").write_text("age,year,deaths,exposure\n70,2015,200,9000\n71,2015,210,9000")
+    write_spec(Path(), populations={"men": US_MALE | {"experience": "deaths.csv"}})
     heights = []
     for options in ([], ["--no-titles"]):
-        cli("experience", "insurer.yaml", *options)
-        with Image.open("outputs/insurer/figures/experience_men.png") as picture:
+        cli("experience", "spec.yaml", *options)
+        with Image.open(OUT / "figures/experience_men.png") as picture:
             heights.append(picture.height)
     assert heights[1] < heights[0]
 
