@@ -96,9 +96,7 @@ class Processes:
             from concurrent.futures import ProcessPoolExecutor
             from multiprocessing import get_context
 
-            context = get_context(method)
-            spare_cpus = context.Semaphore(most - 1)  # the caller is still at work on one
-            self._pool = ProcessPoolExecutor(count, context, _start, (function, spare_cpus))
+            self._pool = ProcessPoolExecutor(count, get_context(method), _start, (function,))
             for _ in range(count):
                 self._pool.submit(int)  # a pool starts nothing until it has work
 
@@ -114,7 +112,7 @@ def _call(function: str, *arguments: Any) -> Any:
     return resolve_name(function)(*arguments)
 
 
-def _start(function: str, spare_cpus: AbstractContextManager[object]) -> None:
+def _start(function: str) -> None:
     """Leave interruptions to the parent, and die with it: a child may hold its folder's lock."""
     from multiprocessing import parent_process
 
@@ -127,5 +125,4 @@ def _start(function: str, spare_cpus: AbstractContextManager[object]) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=watch, daemon=True).start()
     gc.set_threshold(200_000)  # as the command line does, and for the same reason
-    with spare_cpus:
-        resolve_name(function)
+    resolve_name(function)
