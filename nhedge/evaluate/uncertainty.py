@@ -51,7 +51,7 @@ def _pool(paths: int, highest_level: float) -> tuple[Ints, np.ndarray]:
 def _halves(pooled: np.ndarray, coins: np.ndarray) -> np.ndarray:
     """Of each pair along the last axis, the one that its coin picks."""
     firsts = np.arange(0, pooled.size, 2).reshape(*pooled.shape[:-1], -1)
-    return np.take(pooled, firsts + coins, mode="clip")
+    return np.take(pooled, firsts + coins, mode="clip")  # which skips a slow check of bounds
 
 
 def with_errors(

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from nhedge.report.tables import workbook
-from tests.support import CONFIGS, write_spec
+from tests.support import CONFIGS, hedge, write_spec
 
 
 @pytest.mark.parametrize("example", ["illustration1", "pension", "model_risk"])
@@ -63,3 +63,13 @@ def test_a_table_that_only_files_have_is_shown_under_its_keys(cli, tmp_path):
     shown = cli("show", "o", "as_held").stdout
     assert "Change if mortality falls" in shown
     assert "annuities + cover" in shown
+
+
+def test_the_first_option_says_which_books_it_holds(cli, tmp_path):
+    for liability, label in (
+        ("annuities", "annuities alone"),
+        (["annuities", "cover"], "Do nothing"),
+    ):
+        spec = write_spec(tmp_path, hedges=hedge(liability=liability))
+        cli("run", spec, "--no-plots", "--out", "o")
+        assert f"\n{label}" in cli("show", "o", "options").stdout

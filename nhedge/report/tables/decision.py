@@ -38,8 +38,9 @@ def _options(decision: Decision) -> list[Record]:
             "tail": option.tail if ranking.rule is Rule.WORTH_ITS_TAIL else None,
         }
 
+    today = "Do nothing" if decision.is_held else f"{decision.liability} alone"
     return [
-        record(ranking.today, "today", "Do nothing"),
+        record(ranking.today, "today", today),
         *(record(own, "hedge", f"Hedge {name}") for name, own in ranking.hedges.items()),
         *(record(own, "trade", f"All of {name}") for name, own in ranking.trades.items()),
     ]
